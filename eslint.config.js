@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Each entry of src/ may import only from those before it.
+const layers = [
+  'isa',
+  'ir',
+  'machine',
+  'semantics',
+  'monitor',
+  'engine',
+  'htm',
+  'linux',
+  'tools',
+  'index',
+  'cli',
+  'build',
+];
+
+const importRule = (layer, position) => ({
+  files: [`src/${layer}/**`, `src/${layer}.ts`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: layers.slice(position + 1).map((later) => ({
+          regex: `^(\\.\\.?/)+${later}(/|\\.js$)`,
+          message: `${layer} comes before ${later}: see docs/architecture.md.`,
+        })),
+      },
+    ],
+  },
+});
+
+export default typescript.config(
+  { ignores: ['dist', '.tap', '.cache'] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  { languageOptions: { globals: { ...globals.node, WebAssembly: 'readonly' } }, rules: { eqeqeq: 'error' } },
+  layers.map(importRule),
+);

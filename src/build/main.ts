@@ -1,0 +1,5 @@
+/** Builds what is generated: the instruction tables, the interpreter and the bundled command. */
+import { mkdirSync } from 'node:fs';
+
+const generated = new URL('../generated/', import.meta.url);
+mkdirSync(generated, { recursive: true });
