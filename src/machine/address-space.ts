@@ -1,0 +1,141 @@
+import { PAGE_SIZE, pageOf } from './layout.js';
+import { type Mapping, Mappings, Protection } from './mappings.js';
+import { PageStore } from './page-store.js';
+import { createTagTables } from './page-tags.js';
+import { type Access, Interruption, ProgramException } from './program-exception.js';
+
+/** Guest storage, in the guest's byte order. An access that is not permitted throws and changes nothing. */
+export interface Storage {
+  read(address: number, target: Uint8Array): void;
+  write(address: number, bytes: Uint8Array): void;
+  /** Throws what the access would, without making it. */
+  probe(address: number, length: number, access: Access): void;
+}
+
+const PERMITTING = { read: Protection.all, write: Protection.write, execute: Protection.execute };
+
+/**
+ * The memory of one guest process, and the slow path of every access to it. An access that succeeds here grants the
+ * page's tag, so that generated code makes the next one by itself.
+ */
+export class AddressSpace implements Storage {
+  readonly mappings = new Mappings();
+  /** Told before bytes of a page given to `watchCode` change or stop being executable. */
+  onCodeChange?: (address: number, length: number) => void;
+
+  private readonly pages = new PageStore();
+  private readonly tags = createTagTables(this.pages.memory.buffer, this.pages.ownsSlot);
+  private readonly codePages = new Set<number>();
+
+  get webAssemblyMemory(): WebAssembly.Memory {
+    return this.pages.memory;
+  }
+
+  /** Maps fresh pages over whatever was there. */
+  map(mapping: Mapping): void {
+    this.discard(mapping.start, mapping.end);
+    this.mappings.replace(mapping.start, mapping.end, [mapping]);
+  }
+
+  unmap(start: number, end: number): void {
+    this.discard(start, end);
+    this.mappings.replace(start, end, []);
+  }
+
+  /** Changes the protection of the mapped parts of a range. */
+  protect(start: number, end: number, protection: number): void {
+    for (const page of this.pages.present(pageOf(start), pageOf(end))) this.withdraw(page);
+    const changed = this.mappings.within(start, end).map((mapping) => ({ ...mapping, protection }));
+    this.mappings.replace(start, end, changed);
+  }
+
+  /** Forgets the contents of a range, which then reads as it did when first mapped. */
+  discard(start: number, end: number): void {
+    for (const page of this.pages.present(pageOf(start), pageOf(end))) {
+      this.withdraw(page);
+      this.pages.remove(page);
+    }
+  }
+
+  probe(address: number, length: number, access: Access): void {
+    if (length === 0) return;
+    const last = pageOf(address + (length - 1));
+    for (let page = pageOf(address); page <= last; page++) {
+      if (this.tags[access].has(page)) continue;
+      this.touch(page, address, access, PERMITTING[access]);
+      this.grant(page, access);
+    }
+  }
+
+  read(address: number, target: Uint8Array, access: 'read' | 'execute' = 'read'): void {
+    this.probe(address, target.length, access);
+    this.copy(address, target, 'read');
+  }
+
+  write(address: number, bytes: Uint8Array): void {
+    this.probe(address, bytes.length, 'write');
+    this.copy(address, bytes, 'write');
+  }
+
+  /** Reads or writes mapped pages whatever their protection, as a loader or debugger does. */
+  force(address: number, bytes: Uint8Array, access: 'read' | 'write'): void {
+    for (let page = pageOf(address); page * PAGE_SIZE < address + bytes.length; page++) {
+      this.touch(page, address, access);
+    }
+    this.copy(address, bytes, access);
+  }
+
+  /** Sends writes to a page down the slow path, so that `onCodeChange` hears of them. */
+  watchCode(page: number): void {
+    this.codePages.add(page);
+    this.tags.write.withdraw(page);
+  }
+
+  unwatchCode(page: number): void {
+    this.codePages.delete(page);
+  }
+
+  /** Checks that a page is mapped with one of the `needed` protections, and gives it its first contents. */
+  private touch(page: number, address: number, access: Access, needed?: number): void {
+    const start = page * PAGE_SIZE;
+    const details = { address: Math.max(address, start), access };
+    const mapping = this.mappings.at(start);
+    if (!mapping) throw new ProgramException(Interruption.pageTranslation, details);
+    if (needed && !(mapping.protection & needed)) throw new ProgramException(Interruption.protection, details);
+    if (this.pages.has(page)) return;
+    if (!mapping.source) return this.pages.add(page);
+    const contents = new Uint8Array(PAGE_SIZE);
+    if (!mapping.source.fill((mapping.offset ?? 0) + start - mapping.start, contents)) {
+      throw new ProgramException(Interruption.addressing, details);
+    }
+    this.pages.add(page);
+    this.pages.write(page, 0, PAGE_SIZE, contents, 0);
+  }
+
+  /** Generated code takes a write tag as leave to read too, so none is ever granted without the read tag. */
+  private grant(page: number, access: Access): void {
+    if (!this.pages.ownsSlot(page)) return;
+    this.tags.read.grant(page);
+    if (access === 'write') {
+      if (this.codePages.has(page)) return;
+      this.pages.markWritten(page);
+    }
+    this.tags[access].grant(page);
+  }
+
+  private withdraw(page: number): void {
+    if (this.codePages.has(page)) this.onCodeChange?.(page * PAGE_SIZE, PAGE_SIZE);
+    for (const table of Object.values(this.tags)) table.withdraw(page);
+  }
+
+  private copy(address: number, bytes: Uint8Array, direction: 'read' | 'write'): void {
+    for (let done = 0; done < bytes.length;) {
+      const page = pageOf(address + done);
+      const offset = address + done - page * PAGE_SIZE;
+      const length = Math.min(PAGE_SIZE - offset, bytes.length - done);
+      if (direction === 'write' && this.codePages.has(page)) this.onCodeChange?.(address + done, length);
+      this.pages[direction](page, offset, length, bytes, done);
+      done += length;
+    }
+  }
+}

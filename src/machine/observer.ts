@@ -1,0 +1,29 @@
+import type { FormatInformation } from '../isa/instruction.js';
+import type { ProgramException } from './program-exception.js';
+
+export type InstructionClass = 'compatible' | 'extended' | 'untranslatable';
+
+export interface ObservedInstruction {
+  readonly address: number;
+  /** The instruction as a 48-bit number, left-aligned. */
+  readonly bits: number;
+  readonly length: number;
+  /** Absent if the opcode is unknown. */
+  readonly format?: FormatInformation;
+  readonly class: InstructionClass;
+}
+
+/**
+ * Watches execution one instruction at a time. While a processor has any observer, nothing runs in translated code
+ * and every operand access takes the slow path. A hook that comes before something may throw to prevent it.
+ */
+export interface Observer {
+  beforeInstruction?(instruction: ObservedInstruction): void;
+  /** EXECUTE is about to run this, its modified target. */
+  beforeExecuteTarget?(target: ObservedInstruction): void;
+  afterAccess?(address: number, bytes: Uint8Array, access: 'read' | 'write'): void;
+  /** The instruction completed, and the registers hold its results and the address of the next. */
+  afterInstruction?(instruction: ObservedInstruction): void;
+  /** The instruction, or fetching it, caused an exception. Returning true keeps it from the operating system. */
+  interrupted?(exception: ProgramException): boolean;
+}

@@ -1,0 +1,85 @@
+import { FIRST_RESERVED_SLOT, MEMORY_SIZE, PAGE_SIZE, SLOT_COUNT, slotOf } from './layout.js';
+
+/** Short copies are quicker byte by byte than through a view. */
+const SHORT_COPY = 48;
+
+/**
+ * The contents of the pages that have been touched.
+ *
+ * Bytes are mirrored: the guest's byte at `a` is the memory's byte at `-a - 1` (mod 2^32), so a big-endian value
+ * reads as a little-endian one with no swap. A page takes its slot if that is free, and else gets a side buffer,
+ * which generated code cannot reach.
+ */
+export class PageStore {
+  readonly memory = new WebAssembly.Memory({ initial: MEMORY_SIZE / 65536, maximum: MEMORY_SIZE / 65536 });
+  private readonly bytes = new Uint8Array(this.memory.buffer);
+  /** For each slot, the number of the page in it plus one, or zero. */
+  private readonly owners = new Uint32Array(SLOT_COUNT);
+  /** Slots that may hold something other than zeros. Clearing the others would make the host commit them. */
+  private readonly written = new Uint8Array(SLOT_COUNT);
+  private readonly sideBuffers = new Map<number, Uint8Array>();
+
+  readonly ownsSlot = (page: number): boolean => page >= 0 && this.owners[slotOf(page)] === page + 1;
+
+  has(page: number): boolean {
+    return this.ownsSlot(page) || this.sideBuffers.has(page);
+  }
+
+  /** Adds a page of zeros. */
+  add(page: number): void {
+    const slot = slotOf(page);
+    if (slot < FIRST_RESERVED_SLOT && this.owners[slot] === 0) this.owners[slot] = page + 1;
+    else this.sideBuffers.set(page, new Uint8Array(PAGE_SIZE));
+  }
+
+  remove(page: number): void {
+    if (this.sideBuffers.delete(page)) return;
+    const slot = slotOf(page);
+    const end = MEMORY_SIZE - slot * PAGE_SIZE;
+    if (this.written[slot]) this.bytes.fill(0, end - PAGE_SIZE, end);
+    this.written[slot] = 0;
+    this.owners[slot] = 0;
+  }
+
+  /** The pages present from `first` up to but not including `end`. */
+  present(first: number, end: number): number[] {
+    const pages = [...this.sideBuffers.keys()].filter((page) => page >= first && page < end);
+    for (let offset = 0; offset < Math.min(end - first, SLOT_COUNT); offset++) {
+      const page = this.owners[slotOf(first + offset)] - 1;
+      if (page >= first && page < end) pages.push(page);
+    }
+    return pages;
+  }
+
+  /** Notes that generated code is about to be allowed to write to the page. */
+  markWritten(page: number): void {
+    this.written[slotOf(page)] = 1;
+  }
+
+  /** Copies `length` bytes, from `offset` in a page, to `target` at `position`. */
+  read(page: number, offset: number, length: number, target: Uint8Array, position: number): void {
+    const side = this.sideBuffers.get(page);
+    if (side) return target.set(side.subarray(offset, offset + length), position);
+    const end = MEMORY_SIZE - slotOf(page) * PAGE_SIZE - offset;
+    if (length < SHORT_COPY) {
+      for (let index = 0; index < length; index++) target[position + index] = this.bytes[end - 1 - index];
+    } else {
+      target.set(this.bytes.subarray(end - length, end), position);
+      target.subarray(position, position + length).reverse();
+    }
+  }
+
+  write(page: number, offset: number, length: number, source: Uint8Array, position: number): void {
+    const side = this.sideBuffers.get(page);
+    if (side) return side.set(source.subarray(position, position + length), offset);
+    this.markWritten(page);
+    const end = MEMORY_SIZE - slotOf(page) * PAGE_SIZE - offset;
+    if (length < SHORT_COPY) {
+      for (let index = 0; index < length; index++) this.bytes[end - 1 - index] = source[position + index];
+    } else {
+      const mirror = this.bytes.subarray(end - length, end);
+      mirror.set(source.subarray(position, position + length));
+      mirror.reverse();
+    }
+  }
+}

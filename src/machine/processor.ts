@@ -1,0 +1,108 @@
+import { AddressSpace, type Storage } from './address-space.js';
+import { areas } from './layout.js';
+import type { Observer } from './observer.js';
+import { RegisterFile } from './register-file.js';
+
+/**
+ * The operating system, as a processor sees it. Its methods are called from inside running code, with the registers
+ * current. They may change registers and memory, but to run another thread they must first `stop` the processor.
+ */
+export interface Supervisor {
+  /** SVC, with its immediate. The instruction address is already that of the next instruction. */
+  supervisorCall(code: number): void;
+  /** The slice's instructions are spent, and this is a preemption point. Unless stopped, a new slice begins. */
+  sliceEnded(): void;
+  /** Nanoseconds since 1970, for the time-of-day clock. */
+  timeOfDay(): bigint;
+}
+
+/** What instructions may ask about the machine that they run on. */
+export interface MachineModel {
+  /** Whether what a facility added may execute. */
+  executes(facility: string): boolean;
+  /** The facilities that the guest is told of, by name: those that execute and are complete. */
+  readonly advertised: ReadonlySet<string>;
+  /** Why a facility does not execute, for a message. */
+  explainMissing(facility: string): string;
+}
+
+const STOP = 1;
+const UNWIND = 2;
+
+/** The processor of one guest process, as code outside WebAssembly sees it. Its threads take turns on it. */
+export class Processor {
+  readonly registers: RegisterFile;
+  /** Where operand accesses on the slow path go. A transaction puts its own view of the memory here. */
+  storage: Storage;
+  private currentObservers: readonly Observer[] = [];
+  private readonly stopRequest: Int32Array;
+
+  constructor(
+    readonly model: MachineModel,
+    readonly supervisor: Supervisor,
+    readonly memory = new AddressSpace(),
+  ) {
+    const { buffer } = memory.webAssemblyMemory;
+    this.registers = new RegisterFile(buffer);
+    this.stopRequest = new Int32Array(buffer, areas.stopRequest, 1);
+    this.storage = memory;
+  }
+
+  get observers(): readonly Observer[] {
+    return this.currentObservers;
+  }
+
+  /** Takes effect from the next instruction. */
+  addObserver(observer: Observer): void {
+    this.currentObservers = [...this.currentObservers, observer];
+    this.unwind();
+  }
+
+  removeObserver(observer: Observer): void {
+    this.currentObservers = this.currentObservers.filter((other) => other !== observer);
+  }
+
+  /** Makes the engine return to its caller once the current instruction is complete. */
+  stop(): void {
+    this.stopRequest[0] |= STOP;
+  }
+
+  /** Makes the engine leave generated code once the current instruction is complete, and then carry on. */
+  unwind(): void {
+    this.stopRequest[0] |= UNWIND;
+  }
+
+  /** For the engine: clears both requests, and tells whether a stop was one of them. */
+  takeStopRequest(): boolean {
+    const request = this.stopRequest[0];
+    this.stopRequest[0] = 0;
+    return (request & STOP) !== 0;
+  }
+
+  /** Fetches an operand. */
+  read(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    this.storage.read(address, bytes);
+    for (const observer of this.currentObservers) observer.afterAccess?.(address, bytes, 'read');
+    return bytes;
+  }
+
+  /** Stores an operand. */
+  write(address: number, bytes: Uint8Array): void {
+    this.storage.write(address, bytes);
+    for (const observer of this.currentObservers) observer.afterAccess?.(address, bytes, 'write');
+  }
+
+  /** Fetches an unsigned big-endian operand. */
+  load(address: number, length: number): bigint {
+    return this.read(address, length).reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  }
+
+  store(address: number, length: number, value: bigint): void {
+    const byteAt = (index: number) => Number((value >> BigInt(8 * (length - 1 - index))) & 0xffn);
+    this.write(
+      address,
+      Uint8Array.from({ length }, (_, index) => byteAt(index)),
+    );
+  }
+}

@@ -1,0 +1,139 @@
+import { areas, layout } from './layout.js';
+
+/**
+ * Every register is a little-endian number of its full width. So the left half of a vector register, which is
+ * also a floating-point register, lies in its upper eight bytes.
+ */
+export const registerLayout = layout(areas.registers, {
+  vector: 32 * 16,
+  general: 16 * 8,
+  access: 16 * 4,
+  instructionAddress: 8,
+  conditionCode: 4,
+  programMask: 4,
+  floatControl: 4,
+});
+
+/** The bit of the program mask that turns fixed-point overflow into an exception. */
+export const FIXED_POINT_OVERFLOW_MASK = 8;
+
+/** The registers of the thread that is running. Values are unsigned; what is written wraps to fit. */
+export class RegisterFile {
+  private readonly view: DataView;
+  private readonly bytes: Uint8Array;
+
+  /** Without a buffer, this is a detached set of zeroed registers, such as a waiting thread keeps. */
+  constructor(buffer: ArrayBufferLike = new ArrayBuffer(registerLayout.end)) {
+    this.view = new DataView(buffer, 0, registerLayout.end);
+    this.bytes = new Uint8Array(buffer, 0, registerLayout.end);
+  }
+
+  general(number: number): bigint {
+    return this.view.getBigUint64(registerLayout.general + 8 * number, true);
+  }
+
+  setGeneral(number: number, value: bigint): void {
+    this.view.setBigUint64(registerLayout.general + 8 * number, value, true);
+  }
+
+  /** Bits 32-63 of a general register. */
+  low(number: number): number {
+    return this.view.getUint32(registerLayout.general + 8 * number, true);
+  }
+
+  setLow(number: number, value: number): void {
+    this.view.setUint32(registerLayout.general + 8 * number, value, true);
+  }
+
+  access(number: number): number {
+    return this.view.getUint32(registerLayout.access + 4 * number, true);
+  }
+
+  setAccess(number: number, value: number): void {
+    this.view.setUint32(registerLayout.access + 4 * number, value, true);
+  }
+
+  /** The bits of a floating-point register: the left half of the vector register of that number. */
+  float(number: number): bigint {
+    return this.view.getBigUint64(registerLayout.vector + 16 * number + 8, true);
+  }
+
+  setFloat(number: number, value: bigint): void {
+    this.view.setBigUint64(registerLayout.vector + 16 * number + 8, value, true);
+  }
+
+  vector(number: number): bigint {
+    return (this.float(number) << 64n) | this.view.getBigUint64(registerLayout.vector + 16 * number, true);
+  }
+
+  setVector(number: number, value: bigint): void {
+    this.setFloat(number, value >> 64n);
+    this.view.setBigUint64(registerLayout.vector + 16 * number, value, true);
+  }
+
+  /** A copy of a vector register in the guest's order, byte 0 leftmost. */
+  vectorBytes(number: number): Uint8Array {
+    const start = registerLayout.vector + 16 * number;
+    return this.bytes.slice(start, start + 16).reverse();
+  }
+
+  setVectorBytes(number: number, bytes: Uint8Array): void {
+    const last = registerLayout.vector + 16 * number + 15;
+    for (let index = 0; index < 16; index++) this.bytes[last - index] = bytes[index];
+  }
+
+  /** The address in the program-status word. */
+  get instructionAddress(): bigint {
+    return this.view.getBigUint64(registerLayout.instructionAddress, true);
+  }
+
+  set instructionAddress(value: bigint) {
+    this.view.setBigUint64(registerLayout.instructionAddress, value, true);
+  }
+
+  get conditionCode(): number {
+    return this.view.getUint32(registerLayout.conditionCode, true);
+  }
+
+  set conditionCode(value: number) {
+    this.view.setUint32(registerLayout.conditionCode, value & 3, true);
+  }
+
+  get programMask(): number {
+    return this.view.getUint32(registerLayout.programMask, true);
+  }
+
+  set programMask(value: number) {
+    this.view.setUint32(registerLayout.programMask, value & 15, true);
+  }
+
+  get floatControl(): number {
+    return this.view.getUint32(registerLayout.floatControl, true);
+  }
+
+  set floatControl(value: number) {
+    this.view.setUint32(registerLayout.floatControl, value, true);
+  }
+
+  /** The left half of the program-status word of a 64-bit Linux program. */
+  get statusMask(): bigint {
+    return 0x0705_0001_8000_0000n | (BigInt((this.conditionCode << 4) | this.programMask) << 40n);
+  }
+
+  /** Takes the bits that a program may change, and ignores the rest. */
+  set statusMask(value: bigint) {
+    const byte = Number((value >> 40n) & 0xffn);
+    this.conditionCode = byte >> 4;
+    this.programMask = byte;
+  }
+
+  copyFrom(other: RegisterFile): void {
+    this.bytes.set(other.bytes);
+  }
+
+  clone(): RegisterFile {
+    const copy = new RegisterFile();
+    copy.copyFrom(this);
+    return copy;
+  }
+}
