@@ -57,6 +57,22 @@ export class AddressSpace implements Storage {
     }
   }
 
+  /** Moves the mappings of a range, with their contents, to another that it does not overlap. */
+  move(start: number, end: number, destination: number): void {
+    const distance = destination - start;
+    this.unmap(destination, end + distance);
+    for (const part of this.mappings.within(start, end)) {
+      this.map({ ...part, start: part.start + distance, end: part.end + distance });
+    }
+    const contents = new Uint8Array(PAGE_SIZE);
+    for (const page of this.pages.present(pageOf(start), pageOf(end))) {
+      this.pages.read(page, 0, PAGE_SIZE, contents, 0);
+      this.pages.add(page + distance / PAGE_SIZE);
+      this.pages.write(page + distance / PAGE_SIZE, 0, PAGE_SIZE, contents, 0);
+    }
+    this.unmap(start, end);
+  }
+
   probe(address: number, length: number, access: Access): void {
     if (length === 0) return;
     const last = pageOf(address + (length - 1));

@@ -1,0 +1,13 @@
+/**
+ * A guest's path, argument or variable, with one character for each byte. Linux gives these no encoding, so they are
+ * never decoded on their way between guest and host.
+ */
+export type ByteString = string;
+
+/** Text is taken as UTF-8. */
+export const toByteString = (value: string | Uint8Array): ByteString => Buffer.from(value).toString('latin1');
+
+export const bytesOf = (string: ByteString): Buffer => Buffer.from(string, 'latin1');
+
+/** For messages only, because bytes that are not UTF-8 are lost. */
+export const textOf = (string: ByteString): string => bytesOf(string).toString();

@@ -1,0 +1,105 @@
+import { array, bytes, i64, structure, u16, u32, u64, u8, word } from './structure.js';
+import { timespec } from './time.js';
+
+export const PATH_MAX = 4096;
+
+export const Open = {
+  RDONLY: 0,
+  WRONLY: 1,
+  RDWR: 2,
+  ACCMODE: 3,
+  CREAT: 0o100,
+  EXCL: 0o200,
+  NOCTTY: 0o400,
+  TRUNC: 0o1000,
+  APPEND: 0o2000,
+  NONBLOCK: 0o4000,
+  DSYNC: 0o10000,
+  LARGEFILE: 0o100000,
+  DIRECTORY: 0o200000,
+  NOFOLLOW: 0o400000,
+  CLOEXEC: 0o2000000,
+  PATH: 0o10000000,
+  TMPFILE: 0o20200000,
+} as const;
+
+export const At = {
+  FDCWD: -100,
+  SYMLINK_NOFOLLOW: 0x100,
+  REMOVEDIR: 0x200,
+  SYMLINK_FOLLOW: 0x400,
+  EMPTY_PATH: 0x1000,
+} as const;
+
+export const Seek = { SET: 0, CUR: 1, END: 2 } as const;
+export const Poll = { IN: 1, PRI: 2, OUT: 4, ERR: 8, HUP: 0x10, NVAL: 0x20 } as const;
+export const Fcntl = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030 } as const;
+export const Ioctl = {
+  TCGETS: 0x5401,
+  TIOCGWINSZ: 0x5413,
+  FIONBIO: 0x5421,
+  FIONCLEX: 0x5450,
+  FIOCLEX: 0x5451,
+} as const;
+
+export const FileType = {
+  IFMT: 0o170000,
+  IFIFO: 0o010000,
+  IFCHR: 0o020000,
+  IFDIR: 0o040000,
+  IFBLK: 0o060000,
+  IFREG: 0o100000,
+  IFLNK: 0o120000,
+  IFSOCK: 0o140000,
+} as const;
+
+export const iovec = structure({ base: word, length: word });
+
+export const stat = structure({
+  dev: u64,
+  ino: u64,
+  nlink: u64,
+  mode: u32,
+  uid: u32,
+  gid: u32,
+  rdev: u64,
+  size: u64,
+  atime: timespec,
+  mtime: timespec,
+  ctime: timespec,
+  blksize: u64,
+  blocks: i64,
+  unused: array(u64, 3),
+});
+
+const statxTime = structure({ seconds: i64, nanoseconds: u32 });
+const device = structure({ major: u32, minor: u32 });
+export const STATX_BASIC_STATS = 0x7ff;
+
+export const statx = structure({
+  mask: u32,
+  blksize: u32,
+  attributes: u64,
+  nlink: u32,
+  uid: u32,
+  gid: u32,
+  mode: u16,
+  ino: u64,
+  size: u64,
+  blocks: u64,
+  attributesMask: u64,
+  atime: statxTime,
+  btime: statxTime,
+  ctime: statxTime,
+  mtime: statxTime,
+  rdev: device,
+  dev: device,
+  unused: array(u64, 14),
+});
+
+/** The name starts at `name` and runs on. In the older form, the type is the record's last byte. */
+export const dirent64 = structure({ ino: u64, next: i64, length: u16, type: u8, name: u8 });
+export const dirent = structure({ ino: u64, next: i64, length: u16, name: u8 });
+
+export const termios = structure({ iflag: u32, oflag: u32, cflag: u32, lflag: u32, line: u8, cc: bytes(19) });
+export const winsize = structure({ rows: u16, columns: u16, width: u16, height: u16 });

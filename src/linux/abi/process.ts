@@ -1,0 +1,73 @@
+import { array, bytes, i64, structure, u16, u32, u64, word } from './structure.js';
+import { timeval } from './time.js';
+
+/** Keys of the auxiliary vector. */
+export const Auxiliary = {
+  NULL: 0,
+  PHDR: 3,
+  PHENT: 4,
+  PHNUM: 5,
+  PAGESZ: 6,
+  BASE: 7,
+  FLAGS: 8,
+  ENTRY: 9,
+  UID: 11,
+  EUID: 12,
+  GID: 13,
+  EGID: 14,
+  PLATFORM: 15,
+  HWCAP: 16,
+  CLKTCK: 17,
+  SECURE: 23,
+  RANDOM: 25,
+  EXECFN: 31,
+} as const;
+
+export const Resource = { STACK: 3, CORE: 4, NOFILE: 7, SIGPENDING: 11 } as const;
+export const RESOURCE_COUNT = 16;
+export const UNLIMITED = 2n ** 64n - 1n;
+export const rlimit = structure({ soft: u64, hard: u64 });
+
+export const MapFlag = {
+  SHARED: 1,
+  PRIVATE: 2,
+  TYPE: 0xf,
+  FIXED: 0x10,
+  ANONYMOUS: 0x20,
+  FIXED_NOREPLACE: 0x100000,
+} as const;
+export const RemapFlag = { MAYMOVE: 1, FIXED: 2 } as const;
+
+/** s390 passed at most five arguments in registers when mmap was added, so it takes its six in a block. */
+export const mmapArguments = structure({
+  address: word,
+  length: word,
+  protection: u64,
+  flags: u64,
+  descriptor: u64,
+  offset: word,
+});
+
+const utsField = bytes(65);
+export const utsname = structure({
+  system: utsField,
+  node: utsField,
+  release: utsField,
+  version: utsField,
+  machine: utsField,
+  domain: utsField,
+});
+
+export const rusage = structure({ userTime: timeval, systemTime: timeval, counters: array(i64, 14) });
+export const tms = structure({ user: i64, system: i64, childrenUser: i64, childrenSystem: i64 });
+
+export const sysinfo = structure({
+  uptime: i64,
+  loads: array(u64, 3),
+  totalMemory: u64,
+  freeMemory: u64,
+  otherMemory: array(u64, 4),
+  processes: u16,
+  highMemory: array(u64, 2),
+  memoryUnit: u32,
+});

@@ -1,0 +1,76 @@
+import type { PageSource } from '../../machine/mappings.js';
+import type { ByteString } from '../abi/byte-string.js';
+import { fail } from '../abi/errno.js';
+import { Open, Poll, type stat } from '../abi/files.js';
+import type { Source, ValueOf } from '../abi/structure.js';
+import type { UserMemory } from '../user-memory.js';
+import { WaitQueue } from '../wait.js';
+
+export type FileStatus = Source<ValueOf<typeof stat>>;
+
+export interface DirectoryEntry {
+  readonly name: ByteString;
+  readonly inode: bigint;
+  /** The type bits of the file's mode. */
+  readonly type: number;
+}
+
+/**
+ * An open file description, which duplicated descriptors share. Its operations never block: one that cannot proceed
+ * fails with EAGAIN, and `changed` is woken when it might. A kind of file leaves out the operations that it lacks.
+ */
+export abstract class OpenFile {
+  readonly changed = new WaitQueue();
+  private references = 0;
+
+  /** `flags` are those of open. `path` is the host's, if the file has one. */
+  constructor(
+    public flags: number,
+    readonly path?: ByteString,
+  ) {}
+
+  get isReadable(): boolean {
+    return !(this.flags & Open.PATH) && [Open.RDONLY, Open.RDWR].some((mode) => mode === (this.flags & Open.ACCMODE));
+  }
+
+  get isWritable(): boolean {
+    return !(this.flags & Open.PATH) && [Open.WRONLY, Open.RDWR].some((mode) => mode === (this.flags & Open.ACCMODE));
+  }
+
+  abstract status(): FileStatus;
+  /** Returns up to `length` bytes, and none at the end. A `position` leaves the file's own offset alone. */
+  read?(length: number, position?: number): Uint8Array;
+  write?(bytes: Uint8Array, position?: number): number;
+  seek?(offset: number, whence: number): number;
+  truncate?(length: number): void;
+  synchronize?(): void;
+  /** The entry at a directory's offset, which counts entries. */
+  currentEntry?(): DirectoryEntry | undefined;
+  /** The contents from an offset on, for a mapping. They outlive the descriptor. */
+  pageSource?(offset: number): PageSource;
+  /** ioctl. */
+  control?(request: number, argument: number, user: UserMemory): number;
+  /** Called when the last reference goes. */
+  close?(): void;
+
+  /** What poll would report. Whatever is missing from it, `changed` announces. */
+  readiness(): number {
+    return Poll.IN | Poll.OUT;
+  }
+
+  retain(): this {
+    this.references++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.references === 0) this.close?.();
+  }
+}
+
+/** Where lseek leads, given the file's offset and size. */
+export function seekTarget(offset: number, whence: number, current: number, size: () => number): number {
+  const origin = [() => 0, () => current, size][whence] ?? fail('EINVAL');
+  const target = origin() + offset;
+  return target >= 0 && Number.isSafeInteger(target) ? target : fail('EINVAL');
+}

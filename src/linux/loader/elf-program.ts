@@ -1,0 +1,76 @@
+import { PAGE_SIZE } from '../../machine/layout.js';
+import { ADDRESS_LIMIT, Protection } from '../../machine/mappings.js';
+import { ElfError, ElfFile } from '../elf/elf-file.js';
+import { ElfType, SectionFlag, type Segment, SegmentFlag, SegmentType } from '../elf/format.js';
+import type { CodeRange, Program, ProgramSegment } from './program-image.js';
+import { SymbolTable } from './symbol-table.js';
+
+/** Linux reads neither sections nor symbols, so damage to them must not keep a program from running. */
+function ifIntact<Item>(read: () => readonly Item[]): readonly Item[] {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof ElfError) return [];
+    throw error;
+  }
+}
+
+function toProgramSegment(elf: ElfFile, segment: Segment): ProgramSegment {
+  const { address, memorySize, offset, fileSize, flags } = segment;
+  const corrupt = (problem: string) => new ElfError(`is a corrupt ELF file: a segment ${problem}`);
+  elf.segmentBytes(segment);
+  if (fileSize > memorySize) throw corrupt('is larger in the file than in memory');
+  if (address + memorySize > ADDRESS_LIMIT) throw corrupt('lies outside the address space');
+  if (fileSize > 0 && address % PAGE_SIZE !== offset % PAGE_SIZE) throw corrupt('is not aligned with its file offset');
+  const protection =
+    (flags & SegmentFlag.read ? Protection.read : 0) |
+    (flags & SegmentFlag.write ? Protection.write : 0) |
+    (flags & SegmentFlag.execute ? Protection.execute : 0);
+  return { address, memorySize, offset, fileSize, protection };
+}
+
+function codeOf(elf: ElfFile): readonly CodeRange[] {
+  const sections = ifIntact(() =>
+    elf.sections
+      .filter(({ flags, size }) => flags & SectionFlag.execute && size > 0)
+      .map((section) => ({ name: section.name, address: section.address, bytes: elf.sectionBytes(section) })),
+  );
+  if (sections.length > 0) return sections;
+  return elf.segments
+    .filter(({ type, flags }) => type === SegmentType.load && flags & SegmentFlag.execute)
+    .map((segment) => ({ address: segment.address, bytes: elf.segmentBytes(segment) }));
+}
+
+function checkRunnable(elf: ElfFile, segments: readonly ProgramSegment[]): void {
+  const { type, entry } = elf.header;
+  if (type === ElfType.object)
+    throw new ElfError('is an object file: link it first, as with s390x-linux-gnu-gcc -static');
+  if (type === ElfType.core) throw new ElfError('is a core dump, not a program');
+  if (type !== ElfType.executable && type !== ElfType.shared)
+    throw new ElfError(`is a corrupt ELF file: its type is ${type}`);
+  if (segments.length === 0) throw new ElfError('is a corrupt ELF file: it has nothing to load');
+  if (type === ElfType.shared && entry === 0) throw new ElfError('is a shared library, not a program');
+  if (elf.interpreter !== undefined) {
+    throw new ElfError('is dynamically linked, which emu does not support yet: link it with -static');
+  }
+}
+
+export function elfProgram(path: string, bytes: Uint8Array, mustRun: boolean): Program {
+  const elf = new ElfFile(bytes);
+  const segments = elf.segments
+    .filter(({ type, memorySize }) => type === SegmentType.load && memorySize > 0)
+    .map((segment) => toProgramSegment(elf, segment));
+  if (mustRun) checkRunnable(elf, segments);
+  const stack = elf.segments.find(({ type }) => type === SegmentType.stack);
+  return {
+    path,
+    bytes,
+    elf,
+    entry: elf.header.entry,
+    relocatable: elf.header.type === ElfType.shared,
+    executableStack: !stack || (stack.flags & SegmentFlag.execute) !== 0,
+    segments,
+    code: codeOf(elf),
+    symbols: new SymbolTable(() => ifIntact(() => elf.symbols)),
+  };
+}

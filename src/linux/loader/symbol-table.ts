@@ -1,0 +1,49 @@
+export interface ProgramSymbol {
+  readonly name: string;
+  readonly address: number;
+  /** Zero for a label, which reaches as far as the next symbol. */
+  readonly size: number;
+  readonly global?: boolean;
+}
+
+const underscores = ({ name }: ProgramSymbol) => name.search(/[^_]|$/);
+
+/** Of the names for one address, the one that a programmer would have written comes first. */
+const byAddressThenPreference = (left: ProgramSymbol, right: ProgramSymbol) =>
+  left.address - right.address ||
+  Math.sign(right.size) - Math.sign(left.size) ||
+  underscores(left) - underscores(right) ||
+  Number(right.global ?? false) - Number(left.global ?? false);
+
+/** A program's symbols, at the addresses that its file gives them. They are read when first needed. */
+export class SymbolTable {
+  private sorted?: readonly ProgramSymbol[];
+
+  constructor(private readonly read: () => Iterable<ProgramSymbol>) {}
+
+  /** In order of address. */
+  get all(): readonly ProgramSymbol[] {
+    return (this.sorted ??= [...this.read()].sort(byAddressThenPreference));
+  }
+
+  named(name: string): ProgramSymbol | undefined {
+    const matches = this.all.filter((symbol) => symbol.name === name);
+    return matches.find((symbol) => symbol.global) ?? matches[0];
+  }
+
+  /** The symbol that an address lies in. */
+  at(address: number): ProgramSymbol | undefined {
+    const { all } = this;
+    let [low, high] = [0, all.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (all[middle].address > address) high = middle;
+      else low = middle + 1;
+    }
+    if (low === 0) return undefined;
+    let index = low - 1;
+    while (index > 0 && all[index - 1].address === all[index].address) index--;
+    const symbol = all[index];
+    return symbol.size === 0 || address < symbol.address + symbol.size ? symbol : undefined;
+  }
+}

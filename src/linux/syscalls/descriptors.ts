@@ -1,0 +1,100 @@
+/** Opening, duplicating, controlling and closing files. */
+import type { ByteString } from '../abi/byte-string.js';
+import { fail } from '../abi/errno.js';
+import { At, Fcntl, Ioctl, Open } from '../abi/files.js';
+import { i32 } from '../abi/structure.js';
+import { openFile } from '../files/open.js';
+import type { Thread } from '../thread.js';
+import { systemCall } from './system-call.js';
+
+const CHANGEABLE_FLAGS = Open.APPEND | Open.NONBLOCK;
+const FD_CLOEXEC = 1;
+const CLOSE_RANGE_CLOEXEC = 4;
+
+function openAt({ process }: Thread, directory: number, path: ByteString, flags: number, mode: number): number {
+  const number = process.descriptors.lowestFree();
+  return process.descriptors.install(
+    number,
+    openFile(process, directory, path, flags, mode),
+    (flags & Open.CLOEXEC) !== 0,
+  );
+}
+
+function fcntl({ process: { descriptors } }: Thread, descriptor: number, command: number, argument: number): number {
+  const entry = descriptors.entry(descriptor);
+  switch (command) {
+    case Fcntl.DUPFD:
+    case Fcntl.DUPFD_CLOEXEC:
+      return descriptors.install(descriptors.lowestFree(argument), entry.file, command === Fcntl.DUPFD_CLOEXEC);
+    case Fcntl.GETFD:
+      return entry.closeOnExec ? FD_CLOEXEC : 0;
+    case Fcntl.SETFD:
+      entry.closeOnExec = (argument & FD_CLOEXEC) !== 0;
+      return 0;
+    case Fcntl.GETFL:
+      return entry.file.flags;
+    case Fcntl.SETFL:
+      entry.file.flags = (entry.file.flags & ~CHANGEABLE_FLAGS) | (argument & CHANGEABLE_FLAGS);
+      return 0;
+    default:
+      return fail('EINVAL');
+  }
+}
+
+function ioctl(
+  { process: { descriptors, user } }: Thread,
+  descriptor: number,
+  request: number,
+  argument: number,
+): number {
+  const entry = descriptors.entry(descriptor);
+  const { file } = entry;
+  switch (request) {
+    case Ioctl.FIOCLEX:
+    case Ioctl.FIONCLEX:
+      entry.closeOnExec = request === Ioctl.FIOCLEX;
+      return 0;
+    case Ioctl.FIONBIO:
+      file.flags = user.load(argument, i32) ? file.flags | Open.NONBLOCK : file.flags & ~Open.NONBLOCK;
+      return 0;
+    default:
+      return file.control?.(request, argument, user) ?? fail('ENOTTY');
+  }
+}
+
+function synchronize({ process }: Thread, descriptor: number): void {
+  const file = process.descriptors.file(descriptor);
+  if (!file.synchronize) fail('EINVAL');
+  file.synchronize();
+}
+
+export const descriptorCalls = [
+  systemCall('openat', ['directory', 'path', 'flags', 'mode'], openAt),
+  systemCall('open', ['path', 'flags', 'mode'], (thread, path, flags, mode) =>
+    openAt(thread, At.FDCWD, path, flags, mode),
+  ),
+  systemCall('creat', ['path', 'mode'], (thread, path, mode) =>
+    openAt(thread, At.FDCWD, path, Open.CREAT | Open.WRONLY | Open.TRUNC, mode),
+  ),
+  systemCall('close', ['descriptor'], ({ process }, descriptor) => process.descriptors.close(descriptor)),
+  systemCall('close_range', ['unsigned', 'unsigned', 'flags'], ({ process: { descriptors } }, first, last, flags) => {
+    if (first > last || flags & ~CLOSE_RANGE_CLOEXEC) fail('EINVAL');
+    for (const number of descriptors.numbers.filter((number) => number >= first && number <= last)) {
+      if (flags) descriptors.entry(number).closeOnExec = true;
+      else descriptors.closeQuietly(number);
+    }
+  }),
+  systemCall('dup', ['descriptor'], (thread, descriptor) => fcntl(thread, descriptor, Fcntl.DUPFD, 0)),
+  systemCall('dup2', ['descriptor', 'descriptor'], ({ process: { descriptors } }, from, to) => {
+    const file = descriptors.file(from);
+    return from === to ? to : descriptors.install(to, file);
+  }),
+  systemCall('dup3', ['descriptor', 'descriptor', 'flags'], ({ process: { descriptors } }, from, to, flags) => {
+    if (from === to || flags & ~Open.CLOEXEC) fail('EINVAL');
+    return descriptors.install(to, descriptors.file(from), flags !== 0);
+  }),
+  systemCall('fcntl', ['descriptor', 'int', 'int'], fcntl),
+  systemCall('ioctl', ['descriptor', 'unsigned', 'pointer'], ioctl),
+  systemCall('fsync', ['descriptor'], synchronize),
+  systemCall('fdatasync', ['descriptor'], synchronize),
+];

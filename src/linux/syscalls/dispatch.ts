@@ -1,0 +1,110 @@
+/** Takes a system call from its SVC to its result, through any waits on the way. */
+import { Errno, errnoOf, fail } from '../abi/errno.js';
+import { systemCallName } from '../abi/system-call-numbers.js';
+import { hasDeliverableSignal } from '../signals/delivery.js';
+import type { Thread } from '../thread.js';
+import { type Blocking, Interrupted, type Wait } from '../wait.js';
+import type { Result } from './system-call.js';
+import { SYSTEM_CALLS } from './table.js';
+
+const ARGUMENT_REGISTERS = [2, 3, 4, 5, 6, 7];
+const SVC = 0x0a;
+const EX = 0x44;
+
+export interface BlockedCall {
+  /** The immediate of the SVC. */
+  readonly code: number;
+  readonly steps: Blocking<Result>;
+  readonly wait: Wait;
+}
+
+/** Leaves the result in r2, or else the thread with a `blockedCall`. */
+export function beginSystemCall(thread: Thread, code: number): void {
+  const { registers, process } = thread;
+  // Numbers above 255 do not fit in the instruction.
+  const number = code || registers.low(1) & 0xffff;
+  const call = SYSTEM_CALLS.get(number);
+  try {
+    if (!call) {
+      const { unknownSystemCalls } = process.kernel;
+      const name = systemCallName(number);
+      unknownSystemCalls.set(name, (unknownSystemCalls.get(name) ?? 0) + 1);
+      fail('ENOSYS');
+    }
+    const result = call.run(
+      thread,
+      ARGUMENT_REGISTERS.map((register) => registers.general(register)),
+    );
+    if (typeof result === 'object') advance(thread, code, result, result.next());
+    else finish(thread, result);
+  } catch (thrown) {
+    finishWithFailure(thread, code, thrown);
+  }
+}
+
+/** Carries on with a thread's blocked call, if it has one and its wait is over. */
+export function resumeSystemCall(thread: Thread): void {
+  if (!thread.blockedCall) return;
+  const { code, steps, wait } = thread.blockedCall;
+  thread.blockedCall = undefined;
+  try {
+    advance(thread, code, steps, { value: wait });
+  } catch (thrown) {
+    finishWithFailure(thread, code, thrown);
+  }
+}
+
+/** Runs the `finally` blocks of a call whose thread is ending. */
+export function abandonSystemCall(thread: Thread): void {
+  thread.blockedCall?.steps.return(0);
+  thread.blockedCall = undefined;
+}
+
+function advance(thread: Thread, code: number, steps: Blocking<Result>, first: IteratorResult<Wait, Result>): void {
+  let step = first;
+  while (!step.done) {
+    const wait = step.value;
+    const { until, deadline, onSignal = 'restart' } = wait;
+    if (until?.()) {
+      step = steps.next(true);
+    } else if (deadline !== undefined && deadline <= thread.process.kernel.world.monotonicTime()) {
+      step = steps.next(false);
+    } else if (onSignal !== 'keep waiting' && hasDeliverableSignal(thread)) {
+      step = steps.throw(new Interrupted(onSignal === 'restart'));
+    } else {
+      thread.blockedCall = { code, steps, wait };
+      return;
+    }
+  }
+  finish(thread, step.value);
+}
+
+function finish(thread: Thread, result: Result): void {
+  if (!thread.exited) thread.registers.setGeneral(2, BigInt(result));
+}
+
+function finishWithFailure(thread: Thread, code: number, thrown: unknown): void {
+  if (thrown instanceof Interrupted) {
+    const firstArgument = thread.registers.general(2);
+    const restart = () => {
+      thread.registers.setGeneral(2, firstArgument);
+      thread.registers.instructionAddress -= BigInt(callingInstructionLength(thread, code));
+    };
+    thread.signals.interruptedCall = { mayRestart: thrown.mayRestart, restart };
+    return finish(thread, -Errno.EINTR);
+  }
+  const errno = errnoOf(thrown);
+  if (!errno) throw thrown;
+  finish(thread, -Errno[errno]);
+}
+
+/** The call came from an SVC, or from an EX or EXRL of one. */
+function callingInstructionLength({ process: { user }, registers }: Thread, code: number): number {
+  const isPrecededBy = (distance: number, ...bytes: number[]) => {
+    const address = Number(registers.instructionAddress) - distance;
+    if (user.reachable(address, bytes.length, 'read') < bytes.length) return false;
+    return user.read(address, bytes.length).every((byte, index) => byte === bytes[index]);
+  };
+  if (isPrecededBy(2, SVC, code)) return 2;
+  return isPrecededBy(4, EX) ? 4 : 6;
+}

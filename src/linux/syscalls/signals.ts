@@ -1,0 +1,170 @@
+import { fail, SystemError } from '../abi/errno.js';
+import {
+  ActionFlag,
+  hasSignal,
+  LAST_SIGNAL,
+  MaskChange,
+  oldSigaction,
+  sigaction,
+  siginfo,
+  Signal,
+  SignalCode,
+  signalSet,
+  signalStack,
+  UNBLOCKABLE,
+} from '../abi/signals.js';
+import { type CType, u64 } from '../abi/structure.js';
+import { fromTimespec, timespec } from '../abi/time.js';
+import type { Process } from '../process.js';
+import { changeAlternateStack, describeAlternateStack } from '../signals/alternate-stack.js';
+import { pendingSignals, takeSignal } from '../signals/delivery.js';
+import { leaveOldHandler, leaveRealTimeHandler } from '../signals/frames.js';
+import { discardSignals, forceSignal, sendSignal, signalFrom } from '../signals/sending.js';
+import { DEFAULT_ACTION, type SignalAction, type SignalInfo } from '../signals/state.js';
+import type { Thread } from '../thread.js';
+import type { Blocking } from '../wait.js';
+import { findProcess } from './process.js';
+import { systemCall } from './system-call.js';
+
+function checkSetSize(size: number): void {
+  if (size !== u64.size) fail('EINVAL');
+}
+
+/** Returns the action as it was. */
+function exchangeAction(process: Process, signal: number, action?: SignalAction): SignalAction {
+  if (signal < 1 || signal > LAST_SIGNAL || (action && hasSignal(UNBLOCKABLE, signal))) fail('EINVAL');
+  const previous = process.signals.actions[signal];
+  if (action) {
+    process.signals.actions[signal] = { ...action, mask: action.mask & ~UNBLOCKABLE };
+    if (process.signals.dispositionOf(signal) === 'ignore') discardSignals(process, signalSet(signal));
+  }
+  return previous;
+}
+
+function changeAction(
+  { process }: Thread,
+  signal: number,
+  wanted: number,
+  previous: number,
+  type: CType<SignalAction>,
+): void {
+  const action = wanted === 0 ? undefined : process.user.load(wanted, type);
+  process.user.storeIfWanted(previous, type, exchangeAction(process, signal, action));
+}
+
+function changeMask({ process, signals }: Thread, how: number, wanted: number, previous: number): void {
+  const { mask } = signals;
+  if (wanted !== 0) {
+    const set = process.user.load(wanted, u64);
+    if (how === MaskChange.BLOCK) signals.mask |= set;
+    else if (how === MaskChange.UNBLOCK) signals.mask &= ~set;
+    else signals.mask = how === MaskChange.SETMASK ? set : fail('EINVAL');
+  }
+  process.user.storeIfWanted(previous, u64, mask);
+}
+
+function storePending(thread: Thread, set: number): void {
+  thread.process.user.store(set, u64, pendingSignals(thread) & thread.signals.mask);
+}
+
+function* pause(thread: Thread, mask?: bigint): Blocking<number> {
+  if (mask !== undefined) thread.signals.maskDuringCall(mask);
+  yield { reason: 'a signal', onSignal: 'fail' };
+  return fail('EINTR');
+}
+
+function* waitForSignal(thread: Thread, set: number, info: number, timeout: number, setSize: number): Blocking<number> {
+  const { user, kernel } = thread.process;
+  checkSetSize(setSize);
+  const wanted = user.load(set, u64) & ~UNBLOCKABLE;
+  const deadline =
+    timeout === 0 ? undefined : kernel.world.monotonicTime() + fromTimespec(user.load(timeout, timespec));
+  yield { reason: 'a signal', until: () => (pendingSignals(thread) & wanted) !== 0n, deadline, onSignal: 'fail' };
+  const taken = takeSignal(thread, wanted) ?? fail('EAGAIN');
+  user.storeIfWanted(info, siginfo, taken);
+  return taken.signal;
+}
+
+/** Signal 0 only checks that the target exists. */
+function send(target: Process, info: SignalInfo, thread?: Thread): void {
+  if (info.signal < 0 || info.signal > LAST_SIGNAL) fail('EINVAL');
+  if (info.signal !== 0) sendSignal(target, info, thread);
+}
+
+function sendToThread({ process }: Thread, processId: number | undefined, threadId: number, info: SignalInfo): void {
+  if (threadId <= 0 || (processId !== undefined && processId <= 0)) fail('EINVAL');
+  const target = process.kernel.findThread(threadId);
+  if (!target || (processId !== undefined && target.process.id !== processId)) fail('ESRCH');
+  send(target.process, info, target);
+}
+
+/** A guest may pass itself off as the kernel only to itself. */
+function loadInfo({ process }: Thread, processId: number, signal: number, address: number): SignalInfo {
+  const info = process.user.load(address, siginfo);
+  if (processId !== process.id && (info.code >= 0 || info.code === SignalCode.SI_TKILL)) fail('EPERM');
+  return { ...info, signal };
+}
+
+/** The result is the restored r2, so that storing it changes nothing. */
+const returnFromHandler = (leave: (thread: Thread) => void) => (thread: Thread) => {
+  try {
+    leave(thread);
+  } catch (thrown) {
+    if (!(thrown instanceof SystemError)) throw thrown;
+    forceSignal(thread, { signal: Signal.SIGSEGV, code: SignalCode.SI_KERNEL });
+  }
+  return thread.registers.general(2);
+};
+
+export const signalCalls = [
+  systemCall('rt_sigaction', ['signal', 'pointer', 'pointer', 'size'], (thread, signal, wanted, previous, setSize) => {
+    checkSetSize(setSize);
+    changeAction(thread, signal, wanted, previous, sigaction);
+  }),
+  systemCall('sigaction', ['signal', 'pointer', 'pointer'], (...args) => changeAction(...args, oldSigaction)),
+  systemCall('signal', ['signal', 'word'], ({ process }, signal, handler) => {
+    const flags = ActionFlag.RESETHAND | ActionFlag.NODEFER;
+    return exchangeAction(process, signal, { ...DEFAULT_ACTION, handler, flags }).handler;
+  }),
+  systemCall('rt_sigprocmask', ['int', 'pointer', 'pointer', 'size'], (thread, how, wanted, previous, setSize) => {
+    checkSetSize(setSize);
+    changeMask(thread, how, wanted, previous);
+  }),
+  systemCall('sigprocmask', ['int', 'pointer', 'pointer'], changeMask),
+  systemCall('rt_sigpending', ['pointer', 'size'], (thread, set, setSize) => {
+    checkSetSize(setSize);
+    storePending(thread, set);
+  }),
+  systemCall('sigpending', ['pointer'], storePending),
+  systemCall('sigaltstack', ['pointer', 'pointer'], (thread, wanted, previous) => {
+    const { user } = thread.process;
+    const old = describeAlternateStack(thread);
+    const refusal = wanted === 0 ? undefined : changeAlternateStack(thread, user.load(wanted, signalStack));
+    if (refusal) fail(refusal);
+    user.storeIfWanted(previous, signalStack, old);
+  }),
+  systemCall('sigreturn', [], returnFromHandler(leaveOldHandler)),
+  systemCall('rt_sigreturn', [], returnFromHandler(leaveRealTimeHandler)),
+  systemCall('pause', [], pause),
+  systemCall('sigsuspend', ['int', 'int', 'word'], (thread, _first, _second, mask) => pause(thread, mask)),
+  systemCall('rt_sigsuspend', ['pointer', 'size'], (thread, mask, setSize) => {
+    checkSetSize(setSize);
+    return pause(thread, thread.process.user.load(mask, u64));
+  }),
+  systemCall('rt_sigtimedwait', ['pointer', 'pointer', 'pointer', 'size'], waitForSignal),
+  systemCall('kill', ['int', 'signal'], (thread, id, signal) =>
+    send(findProcess(thread, id), signalFrom(thread.process, signal)),
+  ),
+  systemCall('tkill', ['int', 'signal'], (thread, id, signal) =>
+    sendToThread(thread, undefined, id, signalFrom(thread.process, signal, SignalCode.SI_TKILL)),
+  ),
+  systemCall('tgkill', ['int', 'int', 'signal'], (thread, processId, id, signal) =>
+    sendToThread(thread, processId, id, signalFrom(thread.process, signal, SignalCode.SI_TKILL)),
+  ),
+  systemCall('rt_sigqueueinfo', ['int', 'signal', 'pointer'], (thread, id, signal, info) =>
+    send(findProcess(thread, id), loadInfo(thread, id, signal, info)),
+  ),
+  systemCall('rt_tgsigqueueinfo', ['int', 'int', 'signal', 'pointer'], (thread, processId, id, signal, info) =>
+    sendToThread(thread, processId, id, loadInfo(thread, processId, signal, info)),
+  ),
+];
