@@ -1,0 +1,97 @@
+// Has the cross compiler check emu's numbers and layouts against the kernel's own headers.
+import { spawnSync } from 'node:child_process';
+import t from 'tap';
+import { Errno } from '#emu/linux/abi/errno.js';
+import * as files from '#emu/linux/abi/files.js';
+import * as processes from '#emu/linux/abi/process.js';
+import * as signals from '#emu/linux/abi/signals.js';
+import { SystemCallNumber } from '#emu/linux/abi/system-call-numbers.js';
+import { ClockId, timespec } from '#emu/linux/abi/time.js';
+
+const HEADERS =
+  `linux/stddef.h asm/unistd.h asm/errno.h linux/fcntl.h linux/fs.h asm/poll.h asm/ioctls.h asm/termios.h linux/stat.h
+  asm/stat.h linux/uio.h linux/signal.h asm/sigcontext.h asm/ucontext.h linux/mman.h linux/auxvec.h linux/time.h
+  linux/resource.h linux/times.h linux/utsname.h linux/sysinfo.h`.split(/\s+/);
+
+const constants = (prefix, values) => Object.entries(values).map(([name, value]) => `(${prefix}${name}) == ${value}`);
+
+/** `members` are the C names of the structure's fields in order, with a dash for those that C does not name. */
+function layout(cType, { size, offsets }, members) {
+  const names = members.split(' ');
+  const placed = Object.values(offsets).map((offset, index) => [names[index] ?? '-', offset]);
+  return [
+    `sizeof(${cType}) == ${size}`,
+    ...placed.filter(([name]) => name !== '-').map(([name, offset]) => `offsetof(${cType}, ${name}) == ${offset}`),
+  ];
+}
+
+const facts = [
+  constants('__NR_', SystemCallNumber),
+  constants('', Errno),
+  constants('O_', files.Open),
+  constants('AT_', files.At),
+  constants('SEEK_', files.Seek),
+  constants('POLL', files.Poll),
+  constants('F_', files.Fcntl),
+  constants('', files.Ioctl),
+  constants('S_', files.FileType),
+  constants('', signals.Signal),
+  constants('', signals.SignalCode),
+  constants('SA_', signals.ActionFlag),
+  constants('SIG_', signals.MaskChange),
+  constants('SS_', signals.StackFlag),
+  constants('', {
+    MINSIGSTKSZ: signals.MINSIGSTKSZ,
+    UC_VXRS: signals.UC_VXRS,
+    __SIGNAL_FRAMESIZE: signals.saveArea.size,
+  }),
+  constants('AT_', processes.Auxiliary),
+  constants('RLIMIT_', processes.Resource),
+  constants('MAP_', processes.MapFlag),
+  constants('MREMAP_', processes.RemapFlag),
+  constants('CLOCK_', ClockId),
+  layout(
+    'struct stat',
+    files.stat,
+    'st_dev st_ino st_nlink st_mode st_uid st_gid st_rdev st_size st_atime st_mtime st_ctime st_blksize st_blocks',
+  ),
+  layout(
+    'struct statx',
+    files.statx,
+    'stx_mask stx_blksize stx_attributes stx_nlink stx_uid stx_gid stx_mode stx_ino stx_size stx_blocks stx_attributes_mask stx_atime stx_btime stx_ctime stx_mtime stx_rdev_major stx_dev_major',
+  ),
+  layout('struct iovec', files.iovec, 'iov_base iov_len'),
+  layout('struct termios', files.termios, 'c_iflag c_oflag c_cflag c_lflag c_line c_cc'),
+  layout('struct winsize', files.winsize, 'ws_row ws_col ws_xpixel ws_ypixel'),
+  layout('struct timespec', timespec, 'tv_sec tv_nsec'),
+  layout('struct rusage', processes.rusage, 'ru_utime ru_stime ru_maxrss'),
+  layout('struct rlimit', processes.rlimit, 'rlim_cur rlim_max'),
+  layout('struct tms', processes.tms, 'tms_utime tms_stime tms_cutime tms_cstime'),
+  layout('struct new_utsname', processes.utsname, 'sysname nodename release version machine domainname'),
+  layout('struct sysinfo', processes.sysinfo, 'uptime loads totalram freeram sharedram procs totalhigh mem_unit'),
+  layout('struct sigaction', signals.sigaction, 'sa_handler sa_flags sa_restorer sa_mask'),
+  layout('stack_t', signals.signalStack, 'ss_sp ss_flags ss_size'),
+  layout('siginfo_t', signals.siginfo, 'si_signo si_errno si_code - si_addr'),
+  layout('struct sigcontext', signals.sigcontext, 'oldmask sregs'),
+  layout('_sigregs', signals.sigregs, 'regs.psw.mask regs.psw.addr regs.gprs regs.acrs fpregs.fpc fpregs.fprs'),
+  layout('_sigregs_ext', signals.vectorSigregs, 'vxrs_low vxrs_high __reserved'),
+  layout(
+    'struct ucontext_extended',
+    signals.ucontext,
+    'uc_flags uc_link uc_stack uc_mcontext uc_sigmask __unused uc_mcontext_ext',
+  ),
+].flat();
+
+t.test(`${facts.length} numbers, sizes and offsets agree with the s390x kernel headers`, async (t) => {
+  const input = [
+    '#include <stddef.h>',
+    ...HEADERS.map((header) => `#include <${header}>`),
+    ...facts.map((fact) => `_Static_assert(${fact}, "${fact}");`),
+  ].join('\n');
+  const { error, status, stderr } = spawnSync('s390x-linux-gnu-gcc', ['-fsyntax-only', '-xc', '-'], {
+    input,
+    encoding: 'utf8',
+  });
+  t.error(error, 'the cross compiler (gcc-s390x-linux-gnu) runs');
+  t.same({ status, stderr }, { status: 0, stderr: '' });
+});
