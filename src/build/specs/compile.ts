@@ -1,0 +1,70 @@
+/** Validates isa-specs/ and compiles it to the tables that src/isa/ loads. */
+import { writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { OperandBinding } from '../../isa/instruction.js';
+import type { Conditions, Layout, PackedRow, TableFile } from '../../isa/table-file.js';
+import { readFacilitiesAndModels } from './facilities.js';
+import { readFormats } from './formats.js';
+import { readInstructions } from './instructions.js';
+import { SpecError } from './spec-error.js';
+
+/** A list that holds equal values once. */
+class Pool<Value> {
+  readonly values: Value[] = [];
+  readonly #positions = new Map<string, number>();
+
+  positionOf(value: Value): number {
+    const key = JSON.stringify(value);
+    const position = this.#positions.get(key) ?? this.values.push(value) - 1;
+    this.#positions.set(key, position);
+    return position;
+  }
+}
+
+export function compileSpecs(folder: string): { instructions: TableFile } {
+  const formats = readFormats(join(folder, 'formats.yaml'));
+  const { facilities, models } = readFacilitiesAndModels(join(folder, 'facilities.yaml'), join(folder, 'models.yaml'));
+  const { instructions, opcodeExtensions } = readInstructions(join(folder, 'instructions'), formats, facilities);
+
+  const layouts = new Pool<Layout>();
+  const conditions = new Pool<Conditions>();
+  const bindings = new Pool<OperandBinding>();
+  const rows = instructions.map((spec): PackedRow => {
+    const { format, length, fields, sizeField, facility, privileged, transaction } = spec;
+    return [
+      spec.mnemonic,
+      spec.opcode,
+      layouts.positionOf({ format, length, fields, sizeField }),
+      conditions.positionOf({ facility, privileged, transaction }),
+      spec.operation ?? '',
+      spec.operands.map((binding) => bindings.positionOf(binding)),
+    ];
+  });
+
+  return {
+    instructions: {
+      facilities,
+      models,
+      opcodeExtensions,
+      layouts: layouts.values,
+      conditions: conditions.values,
+      bindings: bindings.values,
+      rows,
+    },
+  };
+}
+
+/** Writes the project's own tables. A fault in the specs ends the build with one line. */
+export function writeTables(generated: URL): void {
+  const folder = relative('.', fileURLToPath(new URL('../../../isa-specs/s390x', import.meta.url)));
+  try {
+    for (const [name, table] of Object.entries(compileSpecs(folder))) {
+      writeFileSync(new URL(`${name}.json`, generated), JSON.stringify(table));
+    }
+  } catch (error) {
+    if (!(error instanceof SpecError)) throw error;
+    console.error(error.message);
+    process.exit(1);
+  }
+}
