@@ -1,7 +1,12 @@
 /** Builds what is generated: the instruction tables, the interpreter and the bundled command. */
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { writeTables } from './specs/compile.js';
 
 const generated = new URL('../generated/', import.meta.url);
 mkdirSync(generated, { recursive: true });
 writeTables(generated);
+
+// These load the tables as they are imported.
+const { generateInterpreter } = await import('../engine/interpreter/generate.js');
+const { generatedInterpreter } = await import('../engine/generated-files.js');
+writeFileSync(generatedInterpreter, generateInterpreter());

@@ -1,0 +1,60 @@
+import { opcodeExtension } from '../isa/decoder.js';
+import { BUILT_IN } from '../monitor/simulation-table.js';
+import type { Monitor, Verdict } from '../monitor/monitor.js';
+import { state } from './state.js';
+
+/** Set in an entry whose instruction has a user's simulation program, which the host runs, in place of a handler. */
+export const ON_HOST = 0x8000;
+
+const INSTRUCTION_BITS = 48;
+const MAX_VERDICTS = 8192;
+
+/** The first byte and the rest of the opcode, as one index. */
+export function opcodeKey(opcode: string): number {
+  return 256 * parseInt(opcode.slice(0, 2), 16) + parseInt(opcode.slice(2) || '0', 16);
+}
+
+export const isBuiltIn = (verdict: Verdict): boolean => verdict.class !== 'extended' || verdict.origin === BUILT_IN;
+
+/** Remembers the monitor's verdicts: by opcode for the interpreter, and by whole instruction for the host. */
+export class ConversionCache {
+  private readonly handlers: Uint16Array;
+  private readonly verdicts = new Map<number, Verdict>();
+
+  constructor(
+    buffer: ArrayBuffer,
+    private readonly monitor: Monitor,
+  ) {
+    this.handlers = new Uint16Array(buffer, state.conversions, 65536);
+    const extensions = new Uint8Array(buffer, state.opcodeExtensions, 2 * 256);
+    for (let firstByte = 0; firstByte < 256; firstByte++) {
+      const range = opcodeExtension(firstByte);
+      if (range) extensions.set([INSTRUCTION_BITS - range.start - range.length, 2 ** range.length - 1], 2 * firstByte);
+    }
+  }
+
+  /** Bits past the instruction's end are ignored. */
+  verdictOn(bits: number): Verdict {
+    const length = bits < 2 ** 46 ? 2 : bits < 3 * 2 ** 46 ? 4 : 6;
+    const exact = bits - (bits % 2 ** (INSTRUCTION_BITS - 8 * length));
+    let verdict = this.verdicts.get(exact);
+    if (!verdict) {
+      if (this.verdicts.size >= MAX_VERDICTS) this.verdicts.clear();
+      this.verdicts.set(exact, (verdict = this.monitor.classify(exact)));
+    }
+    return verdict;
+  }
+
+  /** Gives the interpreter's entry for an instruction that may run, and keeps it if it holds for the whole opcode. */
+  convert(verdict: Verdict & { class: 'compatible' | 'extended' }): number {
+    const { spec } = verdict.format;
+    const entry = (spec.index + 1) | (isBuiltIn(verdict) ? 0 : ON_HOST);
+    if (!this.monitor.simulations.dependsOnSize(spec)) this.handlers[opcodeKey(spec.opcode)] = entry;
+    return entry;
+  }
+
+  clear(): void {
+    this.handlers.fill(0);
+    this.verdicts.clear();
+  }
+}

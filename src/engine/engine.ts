@@ -1,0 +1,185 @@
+import { instructionLength } from '../isa/decoder.js';
+import { instructions } from '../isa/tables.js';
+import { areas, toAddress } from '../machine/layout.js';
+import type { ObservedInstruction } from '../machine/observer.js';
+import type { Processor } from '../machine/processor.js';
+import { InstructionAbandoned, ProgramException } from '../machine/program-exception.js';
+import type { Monitor } from '../monitor/monitor.js';
+import { ConversionCache } from './conversion-cache.js';
+import type { InstructionCounts } from './counts.js';
+import { fetchInstruction } from './fetch.js';
+import { instantiateInterpreter, type Interpreter } from './interpreter/instance.js';
+import { Jit } from './jit.js';
+import { Flow, state } from './state.js';
+
+/** How often an address is reached before its code is translated. The counters have 16 bits, so never reach 2^30. */
+const THRESHOLDS = { auto: 500, interpreter: 2 ** 30, jit: 1 };
+
+export type EngineName = keyof typeof THRESHOLDS;
+export const ENGINE_NAMES = Object.keys(THRESHOLDS) as EngineName[];
+
+export interface EngineOptions {
+  readonly engine?: EngineName;
+  /** Makes translated code count each kind of instruction too, which slows it. */
+  readonly countByInstruction?: boolean;
+}
+
+export type RunResult =
+  | { readonly kind: 'stopped' | 'limit' }
+  /** The registers hold the address at which the guest would resume. */
+  | { readonly kind: 'exception'; readonly exception: ProgramException };
+
+/**
+ * A slice runs past its budget to the next preemption point. Within this distance of the instruction limit, the
+ * engine goes one instruction at a time so as to stop exactly.
+ */
+const OVERRUN_ALLOWANCE = 20_000;
+
+/** Runs a processor: by the interpreter, by translated code where that is hot, or step by step for observers. */
+export class Engine {
+  instructionLimit = Infinity;
+  private readonly view: DataView;
+  private readonly conversions: ConversionCache;
+  private readonly interpreter: Interpreter;
+  private readonly jit: Jit;
+  private sliceLength = 100_000;
+  /** What the instruction count will be when the budget is zero. */
+  private countAtSliceEnd = 0;
+  private untranslatable = 0;
+  /** Instructions that took effect but ended in an exception, and so were not counted by the interpreter. */
+  private completedWithException = 0;
+
+  constructor(
+    private readonly processor: Processor,
+    private readonly monitor: Monitor,
+    { engine = 'auto', countByInstruction = false }: EngineOptions = {},
+  ) {
+    const { buffer } = processor.memory.webAssemblyMemory;
+    this.view = new DataView(buffer);
+    this.conversions = new ConversionCache(buffer, monitor);
+    this.interpreter = instantiateInterpreter(processor, {
+      conversions: this.conversions,
+      countUntranslatable: () => {
+        this.untranslatable++;
+        this.budget--;
+      },
+      describe: (address, bits) => this.describe(address, bits),
+      sliceEnded: () => this.sliceEnded(),
+      translate: (address) => this.jit.translate(address),
+    });
+    this.jit = new Jit(processor, this.interpreter, this.conversions, countByInstruction);
+    this.view.setInt32(state.threshold, THRESHOLDS[engine], true);
+    this.startSlice(this.sliceLength);
+    monitor.changeListeners.add(this.forgetVerdicts);
+  }
+
+  /** Detaches the engine from its monitor, which would otherwise keep it and its memory alive. */
+  dispose(): void {
+    this.monitor.changeListeners.delete(this.forgetVerdicts);
+  }
+
+  get instructionCount(): number {
+    return this.countAtSliceEnd - this.budget;
+  }
+
+  get counts(): InstructionCounts {
+    const counter = (offset: number) => Number(this.view.getBigUint64(offset, true));
+    const all = instructions.map((spec) => [spec, counter(state.counts + 8 * spec.index)] as const);
+    const { instructionCount: total, untranslatable } = this;
+    const translated = total - untranslatable - this.completedWithException - counter(state.interpreted);
+    return { total, untranslatable, translated, byInstruction: new Map(all.filter(([, count]) => count > 0)) };
+  }
+
+  /** Gives the thread a fresh budget. Later slices have the same length. */
+  startSlice(length: number): void {
+    this.sliceLength = length;
+    this.countAtSliceEnd = this.instructionCount + length;
+    this.budget = length;
+  }
+
+  /** Runs until the processor is stopped, the instruction limit is reached, or the guest causes an exception. */
+  run(): RunResult {
+    const { processor } = this;
+    processor.takeStopRequest();
+    do {
+      if (this.instructionCount >= this.instructionLimit) return { kind: 'limit' };
+      const observed = processor.observers.length > 0;
+      this.view.setInt32(state.observed, Number(observed), true);
+      this.view.setInt32(state.tags, observed ? areas.missingReadTags : areas.readTags, true);
+      try {
+        if (observed) this.stepObserved();
+        else if (this.isNearLimit) this.follow(this.interpreter.runInstruction());
+        else this.interpreter.run();
+      } catch (thrown) {
+        if (thrown instanceof InstructionAbandoned) continue;
+        if (!(thrown instanceof ProgramException)) throw thrown;
+        if (this.interrupt(thrown)) return { kind: 'exception', exception: thrown };
+      }
+    } while (!processor.takeStopRequest());
+    return { kind: 'stopped' };
+  }
+
+  private get budget(): number {
+    return this.view.getInt32(state.budget, true);
+  }
+
+  private set budget(value: number) {
+    this.view.setInt32(state.budget, value, true);
+  }
+
+  private get isNearLimit(): boolean {
+    return this.countAtSliceEnd + OVERRUN_ALLOWANCE > this.instructionLimit;
+  }
+
+  private readonly forgetVerdicts = (): void => {
+    this.conversions.clear();
+    this.jit.clear();
+  };
+
+  private sliceEnded(): void {
+    this.startSlice(this.sliceLength);
+    this.processor.supervisor.sliceEnded();
+    if (this.isNearLimit) this.processor.unwind();
+  }
+
+  private follow(flow: number): void {
+    if (flow & Flow.preemptionPoint && this.budget <= 0) this.sliceEnded();
+  }
+
+  private describe(address: number, bits: number): ObservedInstruction {
+    const { format, class: kind } = this.conversions.verdictOn(bits);
+    const length = instructionLength(Math.floor(bits / 2 ** 40));
+    return { address, bits: bits - (bits % 256 ** (6 - length)), length, format, class: kind };
+  }
+
+  private stepObserved(): void {
+    const { processor, view } = this;
+    const exact = processor.registers.instructionAddress;
+    const address = toAddress(exact);
+    view.setBigUint64(state.currentAddress, exact, true);
+    view.setInt32(state.currentLength, 0, true);
+    const instruction = this.describe(address, fetchInstruction(processor.memory, exact & 1n ? 1 : address));
+    view.setInt32(state.currentLength, instruction.length, true);
+    for (const observer of processor.observers) observer.beforeInstruction?.(instruction);
+    const flow = this.interpreter.runInstruction();
+    for (const observer of processor.observers) observer.afterInstruction?.(instruction);
+    this.follow(flow);
+  }
+
+  /** Completes the machine's side of a program interruption, and tells whether the operating system hears of it. */
+  private interrupt(exception: ProgramException): boolean {
+    const { registers, observers } = this.processor;
+    const { dataExceptionCode, completed } = exception.details;
+    exception.instructionAddress = this.view.getBigUint64(state.currentAddress, true);
+    exception.instructionLength = this.view.getInt32(state.currentLength, true);
+    const skipped = exception.retries ? 0 : exception.instructionLength;
+    registers.instructionAddress = exception.instructionAddress + BigInt(skipped);
+    if (completed) {
+      this.completedWithException++;
+      this.budget--;
+    }
+    if (dataExceptionCode !== undefined)
+      registers.floatControl = (registers.floatControl & ~0xff00) | (dataExceptionCode << 8);
+    return !observers.filter((observer) => observer.interrupted?.(exception)).length;
+  }
+}

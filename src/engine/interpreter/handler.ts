@@ -1,0 +1,184 @@
+import { type Builder, sizeOf } from '../../ir/builder.js';
+import type { ModuleBuilder } from '../../ir/module.js';
+import type { Type } from '../../ir/opcodes.js';
+import type { FunctionReference, Signature } from '../../ir/statement.js';
+import { i32, i64, type Input, select, type Value } from '../../ir/value.js';
+import type { InstructionSpec } from '../../isa/instruction.js';
+import { facilities } from '../../isa/tables.js';
+import type { InterruptionCode } from '../../machine/program-exception.js';
+import { FIXED_POINT_OVERFLOW_MASK, registerLayout } from '../../machine/register-file.js';
+import { type Condition, givenCode } from '../../semantics/condition.js';
+import { type Branch, Cpu, type Part, type Raise } from '../../semantics/cpu.js';
+import { type Bank, banks, registerLocation, typeOfPart } from '../lowering.js';
+import { Flow, host, LINK_REGISTER, state } from '../state.js';
+import type { StorageFunctions } from './storage.js';
+
+/** A handler takes the instruction's bits and its own address, and gives its flow. */
+export const HANDLER: Signature = { parameters: ['i64', 'i64'], result: 'i32' };
+
+export interface HandlerContext {
+  readonly module: ModuleBuilder;
+  readonly storage: StorageFunctions;
+  readonly executeTarget: FunctionReference;
+}
+
+const INSTRUCTION_BITS = 48;
+
+function facilityNumber(name: string): number {
+  const number = facilities.findIndex((facility) => facility.name === name);
+  if (number < 0) throw new RangeError(`unknown facility ${name}`);
+  return number;
+}
+
+/** Stages an operation as a handler of the interpreter: fields are run-time values, and every effect is immediate. */
+export class HandlerCpu extends Cpu {
+  constructor(
+    code: Builder,
+    private readonly spec: InstructionSpec,
+    private readonly context: HandlerContext,
+  ) {
+    super(code);
+  }
+
+  private get bits(): Value {
+    return this.code.parameters[0].current;
+  }
+
+  field(name: string): Value {
+    const { pieces, signed } = this.spec.fields[name];
+    let [value, width] = [i32(0), 0];
+    for (const { start, length } of pieces) {
+      const piece = this.bits.shiftRight(INSTRUCTION_BITS - start - length).low.zeroExtend(length);
+      [value, width] = [value.shiftLeft(length).or(piece), width + length];
+    }
+    return signed ? value.signExtend(width) : value;
+  }
+
+  get instructionAddress(): Value {
+    return this.code.parameters[1].current;
+  }
+
+  get nextAddress(): Value {
+    return this.code.load('i64', { offset: registerLayout.instructionAddress });
+  }
+
+  private read(bank: Bank, number: Input, part: Part = 'whole'): Value {
+    return this.code.load(typeOfPart(bank, part), registerLocation(bank, number, part));
+  }
+
+  private write(bank: Bank, number: Input, value: Value, part: Part = 'whole'): void {
+    if (value.type !== typeOfPart(bank, part)) throw new TypeError(`an ${value.type} does not fit this register`);
+    this.code.store(registerLocation(bank, number, part), value);
+  }
+
+  general(number: Input, part?: Part): Value {
+    return this.read(banks.general, number, part);
+  }
+  setGeneral(number: Input, value: Value, part?: Part): void {
+    this.write(banks.general, number, value, part);
+  }
+  vector(number: Input, part?: Part): Value {
+    return this.read(banks.vector, number, part);
+  }
+  setVector(number: Input, value: Value, part?: Part): void {
+    this.write(banks.vector, number, value, part);
+  }
+  access(number: Input): Value {
+    return this.read(banks.access, number);
+  }
+  setAccess(number: Input, value: Value): void {
+    this.write(banks.access, number, value);
+  }
+  get floatControl(): Value {
+    return this.read(banks.floatControl, 0);
+  }
+  setFloatControl(value: Value): void {
+    this.write(banks.floatControl, 0, value);
+  }
+
+  get programMask(): Value {
+    return this.code.load('i32', { offset: registerLayout.programMask });
+  }
+  get trapsOverflow(): Value {
+    return this.programMask.and(FIXED_POINT_OVERFLOW_MASK).isNonZero();
+  }
+
+  get condition(): Condition {
+    return givenCode(this.code.load('i32', { offset: registerLayout.conditionCode }));
+  }
+  conditionFrom(condition: Condition): void {
+    this.code.store({ offset: registerLayout.conditionCode }, condition.code);
+  }
+
+  load(type: Type, address: Value, size = sizeOf(type), signed = false): Value {
+    const raw = this.code.call(this.context.storage.load[size], address);
+    if (type === 'v128') return raw;
+    if (type === 'f32' || type === 'f64') return (type === 'f32' ? raw.low : raw).reinterpret();
+    return (signed ? raw.signExtend(8 * size) : raw).toUnsigned(type);
+  }
+
+  store(address: Value, value: Value, size = sizeOf(value.type)): void {
+    const raw = value.type === 'v128' ? value : (value.isFloat ? value.reinterpret() : value).toUnsigned('i64');
+    this.code.call(this.context.storage.store[size], address, raw);
+  }
+
+  probe(address: Value, length: Input, access: 'read' | 'write'): void {
+    this.code.call(this.context.storage.probe, address, i32(0).like(length), i32(Number(access === 'write')));
+  }
+
+  branchTo(target: Value, branch: Branch = {}): void {
+    this.branch(target, i32(1), branch);
+  }
+
+  branchBy(halfwords: Value, branch: Branch = {}): void {
+    this.branch(this.relativeAddress(halfwords), halfwords.lessOrEqual(0), branch);
+  }
+
+  private branch(target: Value, preempts: Value, { when = i32(1), link = i32(0) }: Branch): void {
+    this.code.when(when, () => {
+      this.code.store({ offset: registerLayout.instructionAddress }, target);
+      const kind = select(link.equals(LINK_REGISTER), Flow.call, Flow.jump);
+      this.code.return(kind.or(preempts.multiply(Flow.preemptionPoint)));
+    });
+  }
+
+  execute(address: Value, modifier: Value): void {
+    this.code.tailCall(this.context.executeTarget, i64(0).like(address), modifier.low);
+  }
+
+  rarely(condition: Value, body: () => void): void {
+    if (condition.known === 0) return;
+    this.code.rarely(condition, () => {
+      body();
+      this.code.return(i32(Flow.sequential));
+    });
+  }
+
+  deferIf(condition: Value): void {
+    this.rarely(condition, () => {
+      this.code.return(this.callHost('perform', this.bits.convert('f64', 'convert_i64_s'), this.instructionAddress));
+    });
+  }
+
+  raiseIf(condition: Value, code: InterruptionCode, { dataExceptionCode = -1, completed = false }: Raise = {}): void {
+    this.rarely(condition, () => this.callHost('raise', i32(code), i32(dataExceptionCode), i32(Number(completed))));
+  }
+
+  has(facility: string): Value {
+    return this.code.load('i32', { offset: state.facilities + facilityNumber(facility), size: 1 });
+  }
+
+  requireIf(condition: Value, facility: string): void {
+    this.rarely(condition.isNonZero().and(this.has(facility).isZero()), () => {
+      this.callHost('raiseMissing', i32(facilityNumber(facility)));
+    });
+  }
+
+  loop(body: () => Value): void {
+    this.code.loop((again) => this.code.when(body(), () => this.code.jump(again)));
+  }
+
+  private callHost(name: keyof typeof host, ...inputs: Value[]): Value {
+    return this.code.call(this.context.module.import(name, host[name]), ...inputs);
+  }
+}

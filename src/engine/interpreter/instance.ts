@@ -1,0 +1,94 @@
+/** Instantiates the interpreter for a processor, and serves what it asks of the host. */
+import { readFileSync } from 'node:fs';
+import { facilities } from '../../isa/tables.js';
+import type { ObservedInstruction } from '../../machine/observer.js';
+import type { Processor } from '../../machine/processor.js';
+import { Interruption, type InterruptionCode, ProgramException } from '../../machine/program-exception.js';
+import { bindHostOperands } from '../../semantics/host-operand.js';
+import type { ConversionCache } from '../conversion-cache.js';
+import { fetchInstruction } from '../fetch.js';
+import { generatedInterpreter } from '../generated-files.js';
+import { Flow, type host, type runtime, state } from '../state.js';
+import { enableWebAssemblyFeatures } from '../webassembly-features.js';
+
+export type Interpreter = Record<keyof typeof runtime, WebAssembly.ExportValue> & {
+  /** Runs from the register file's address until the WebAssembly stack has to unwind. */
+  run(): void;
+  /** Runs one instruction, and gives its flow. */
+  runInstruction(): number;
+  readonly regions: WebAssembly.Table;
+};
+
+export interface EngineServices {
+  readonly conversions: ConversionCache;
+  countUntranslatable(): void;
+  describe(address: number, bits: number): ObservedInstruction;
+  sliceEnded(): void;
+  translate(address: number): boolean;
+}
+
+/** Compiled code holds no state, so all emulators share it. */
+let compiled: WebAssembly.Module | undefined;
+
+export function instantiateInterpreter(processor: Processor, engine: EngineServices): Interpreter {
+  const memory = processor.memory.webAssemblyMemory;
+  const view = new DataView(memory.buffer);
+  const transfer = new Uint8Array(memory.buffer, state.transfer, 16);
+  const { registers } = processor;
+
+  const runnable = (bits: number) => {
+    const verdict = engine.conversions.verdictOn(bits);
+    if (verdict.class !== 'untranslatable') return verdict;
+    engine.countUntranslatable();
+    throw new ProgramException(verdict.code, { explanation: verdict.explanation });
+  };
+
+  const services = {
+    load: (address: number, length: number) => {
+      const bytes = processor.read(address, length);
+      for (let index = 0; index < length; index++) transfer[index] = bytes[length - 1 - index];
+    },
+    store: (address: number, length: number) => processor.write(address, transfer.slice(0, length).reverse()),
+    fetch: (address: number) => fetchInstruction(processor.memory, address),
+    probe: (address: number, length: number, writes: number) =>
+      processor.storage.probe(address, length, writes ? 'write' : 'read'),
+    convert: (bits: number) => engine.conversions.convert(runnable(bits)),
+    perform: (bits: number, signedAddress: bigint) => {
+      const { format, operation } = runnable(bits);
+      if (!operation.perform) throw new TypeError(`${format.spec.mnemonic} defers, but has nothing to defer to`);
+      const address = BigInt.asUintN(64, signedAddress);
+      const executed = address !== view.getBigUint64(state.currentAddress, true);
+      const execution = {
+        spec: format.spec,
+        bits: format.bits,
+        fields: format.fields,
+        size: format.size,
+        address,
+        executed,
+      };
+      const next = registers.instructionAddress;
+      operation.perform(processor, bindHostOperands(processor, execution), execution);
+      const isDue = operation.preemptionPoint && view.getInt32(state.budget, true) <= 1;
+      return isDue || registers.instructionAddress !== next ? Flow.jump | Flow.preemptionPoint : Flow.sequential;
+    },
+    raise: (code: InterruptionCode, dataExceptionCode: number, completed: number) => {
+      const details = { completed: completed !== 0 };
+      throw new ProgramException(code, dataExceptionCode < 0 ? details : { ...details, dataExceptionCode });
+    },
+    raiseMissing: (facility: number) => {
+      const explanation = processor.model.explainMissing(facilities[facility].name);
+      throw new ProgramException(Interruption.specification, { explanation });
+    },
+    observeTarget: (bits: number, address: number) => {
+      for (const observer of processor.observers) observer.beforeExecuteTarget?.(engine.describe(address, bits));
+    },
+    sliceEnded: () => engine.sliceEnded(),
+    translate: (address: number) => Number(engine.translate(address)),
+  } satisfies Record<keyof typeof host, unknown>;
+
+  const executing = facilities.map(({ name }) => Number(processor.model.executes(name)));
+  new Uint8Array(memory.buffer).set(executing, state.facilities);
+  if (!compiled) enableWebAssemblyFeatures();
+  compiled ??= new WebAssembly.Module(readFileSync(generatedInterpreter));
+  return new WebAssembly.Instance(compiled, { emu: { memory, ...services } }).exports as unknown as Interpreter;
+}

@@ -1,0 +1,87 @@
+/** The interpreter's functions for reaching guest memory: a tag check, and the host if that misses. */
+import type { Builder } from '../../ir/builder.js';
+import type { ModuleBuilder } from '../../ir/module.js';
+import type { FunctionReference } from '../../ir/statement.js';
+import { i32, select, type Value } from '../../ir/value.js';
+import { areas, PAGE_SIZE } from '../../machine/layout.js';
+import { mirrored, tagMisses } from '../lowering.js';
+import { host, state } from '../state.js';
+
+export interface StorageFunctions {
+  /** By size in bytes. They pass an `i64`, or for 16 bytes a `v128`. */
+  readonly load: Readonly<Record<number, FunctionReference>>;
+  readonly store: Readonly<Record<number, FunctionReference>>;
+  readonly probe: FunctionReference;
+  /** Gives the instruction at an address as a 48-bit number. Bits past its length are arbitrary. */
+  readonly fetch: FunctionReference;
+}
+
+const WRITE_TAGS = areas.writeTags - areas.readTags;
+
+/** The counterpart of `toAddress`. */
+export function hostAddress(address: Value): Value {
+  return select(address.below(1n << 53n), address, address.and(-PAGE_SIZE)).convert('f64', 'convert_i64_u');
+}
+
+const tagsIn = (code: Builder) => code.load('i32', { offset: state.tags });
+const typeFor = (size: number) => (size === 16 ? 'v128' : 'i64');
+
+function defineLoad(module: ModuleBuilder, size: number): FunctionReference {
+  const defined = module.define(`load${size}`, { parameters: ['i64'], result: typeFor(size) });
+  const { code } = defined;
+  const address = code.parameters[0].current;
+  code.rarely(tagMisses({ base: tagsIn(code), offset: 0 }, address, size), () => {
+    code.call(module.import('load', host.load), hostAddress(address), i32(size));
+    code.return(code.load(typeFor(size), { offset: state.transfer, size }));
+  });
+  code.return(code.load(typeFor(size), mirrored(address, size)));
+  return defined;
+}
+
+function defineStore(module: ModuleBuilder, size: number): FunctionReference {
+  const defined = module.define(`store${size}`, { parameters: ['i64', typeFor(size)] });
+  const { code } = defined;
+  const [address, value] = code.parameters.map((parameter) => parameter.current);
+  code.rarely(tagMisses({ base: tagsIn(code), offset: WRITE_TAGS }, address, size), () => {
+    code.store({ offset: state.transfer, size }, value);
+    code.call(module.import('store', host.store), hostAddress(address), i32(size));
+    code.return();
+  });
+  code.store(mirrored(address, size), value);
+  return defined;
+}
+
+function defineProbe(module: ModuleBuilder): FunctionReference {
+  const defined = module.define('probe', { parameters: ['i64', 'i32', 'i32'] });
+  const { code } = defined;
+  const [address, length, writes] = code.parameters.map((parameter) => parameter.current);
+  code.rarely(tagMisses({ base: tagsIn(code).add(writes.multiply(WRITE_TAGS)), offset: 0 }, address, length), () => {
+    code.call(module.import('probe', host.probe), hostAddress(address), length, writes);
+  });
+  return defined;
+}
+
+function defineFetch(module: ModuleBuilder): FunctionReference {
+  const defined = module.define('fetch', { parameters: ['i64'], result: 'i64' });
+  const { code } = defined;
+  const address = code.parameters[0].current;
+  const odd = address.low.and(1);
+  code.rarely(odd.or(tagMisses({ offset: areas.executeTags }, address, 8)), () => {
+    // A wild address loses its low bits on the way to the host, which must still learn that it was odd.
+    const bits = code.call(module.import('fetch', host.fetch), hostAddress(select(odd, 1, address)));
+    code.return(bits.convert('i64', 'trunc_sat_f64_u'));
+  });
+  code.return(code.load('i64', mirrored(address, 8)).shiftRight(16));
+  return defined;
+}
+
+export function defineStorageFunctions(module: ModuleBuilder): StorageFunctions {
+  const bySize = (define: typeof defineLoad) =>
+    Object.fromEntries([1, 2, 4, 8, 16].map((size) => [size, define(module, size)]));
+  return {
+    load: bySize(defineLoad),
+    store: bySize(defineStore),
+    probe: defineProbe(module),
+    fetch: defineFetch(module),
+  };
+}

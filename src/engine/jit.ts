@@ -1,0 +1,179 @@
+import { type DefinedFunction, ModuleBuilder } from '../ir/module.js';
+import { pageOf } from '../machine/layout.js';
+import type { Processor } from '../machine/processor.js';
+import { ProgramException } from '../machine/program-exception.js';
+import { type ConversionCache, isBuiltIn } from './conversion-cache.js';
+import { EntryTable } from './entry-table.js';
+import { fetchInstruction } from './fetch.js';
+import type { Interpreter } from './interpreter/instance.js';
+import { ENTRY_SLOTS, GUEST_CODE } from './state.js';
+import { type CodeSource, discoverRegion, endOf, type Region } from './translator/region.js';
+import { RegionTranslator, successorsOf } from './translator/region-translator.js';
+
+/** Each module takes its own stretch of address space, and a process gets only so many. */
+const MAX_MODULES = 4000;
+const MAX_REGIONS_IN_MODULE = 16;
+/** A callee that has been entered this often is translated along with its caller, which can then call it directly. */
+const WARM = 50;
+
+interface Translation {
+  readonly address: number;
+  /** The guest bytes that it was made from. */
+  readonly ranges: readonly (readonly [start: number, end: number])[];
+  readonly code: WebAssembly.ExportValue;
+  readonly number: number;
+  readonly entry: number;
+  /** Translations that call this one directly, and so must go when it does. */
+  readonly callers: Set<Translation>;
+}
+
+const nameOf = (address: number) => `guest_${address.toString(16)}`;
+
+function pagesOf({ ranges }: Translation): Set<number> {
+  const pages = new Set<number>();
+  for (const [start, end] of ranges) for (let page = pageOf(start); page <= pageOf(end - 1); page++) pages.add(page);
+  return pages;
+}
+
+/** Compiles hot regions, and drops them when the code that they came from changes. */
+export class Jit implements CodeSource {
+  private readonly entries: EntryTable;
+  private readonly translations = new Map<number, Translation>();
+  private readonly byPage = new Map<number, Set<Translation>>();
+  private readonly freeNumbers: number[] = [];
+  private modules = 0;
+
+  constructor(
+    private readonly processor: Processor,
+    private readonly interpreter: Interpreter,
+    private readonly conversions: ConversionCache,
+    private readonly counting: boolean,
+  ) {
+    this.entries = new EntryTable(processor.memory.webAssemblyMemory.buffer);
+    processor.memory.onCodeChange = (address, length) => this.invalidate(address, address + length);
+  }
+
+  instructionAt(address: number): ReturnType<CodeSource['instructionAt']> {
+    try {
+      const verdict = this.conversions.verdictOn(fetchInstruction(this.processor.memory, address));
+      if (verdict.class === 'untranslatable') return undefined;
+      return { address, format: verdict.format, operation: isBuiltIn(verdict) ? verdict.operation : undefined };
+    } catch (thrown) {
+      if (thrown instanceof ProgramException) return undefined;
+      throw thrown;
+    }
+  }
+
+  successorsOf: CodeSource['successorsOf'] = (instruction) => successorsOf(instruction, this.processor.model);
+
+  translate(address: number): boolean {
+    if (this.modules >= MAX_MODULES || this.entries.used > ENTRY_SLOTS / 2) this.clear();
+    const regions = this.gather(address);
+    if (regions.length > 0) this.compile(regions);
+    return regions.length > 0;
+  }
+
+  clear(): void {
+    for (const translation of this.translations.values()) this.drop(translation);
+    this.entries.clear();
+    this.modules = 0;
+  }
+
+  private gather(address: number): Region[] {
+    const regions: Region[] = [];
+    const wanted = new Set([address]);
+    for (const entry of wanted) {
+      const region = regions.length < MAX_REGIONS_IN_MODULE ? discoverRegion(entry, this) : undefined;
+      if (!region) continue;
+      regions.push(region);
+      for (const callee of region.callees) {
+        if (!this.translations.has(callee) && this.entries.heatAt(callee) >= WARM) wanted.add(callee);
+      }
+    }
+    return regions;
+  }
+
+  private compile(regions: readonly Region[]): void {
+    const { processor, counting } = this;
+    const module = new ModuleBuilder();
+    const define = (address: number) => module.define(nameOf(address), GUEST_CODE, { exported: true });
+    const functions = new Map<number, DefinedFunction>(regions.map(({ address }) => [address, define(address)]));
+    const imports: WebAssembly.ModuleImports = { ...this.interpreter, memory: processor.memory.webAssemblyMemory };
+    const links: [caller: number, callee: number][] = [];
+
+    for (const [position, { code }] of [...functions.values()].entries()) {
+      const link = (address: number) => {
+        const earlier = this.translations.get(address);
+        if (earlier) imports[nameOf(address)] = earlier.code;
+        const callee = earlier ? module.import(nameOf(address), GUEST_CODE) : functions.get(address);
+        if (callee) links.push([regions[position].address, address]);
+        return callee;
+      };
+      new RegionTranslator(regions[position], code, { module, model: processor.model, counting, link }).translate();
+    }
+
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(module.encode()), { emu: imports });
+    this.modules++;
+    for (const region of regions) this.install(region, exports[nameOf(region.address)]);
+    for (const [from, to] of links) {
+      const caller = this.translations.get(from);
+      if (caller) this.translations.get(to)?.callers.add(caller);
+    }
+  }
+
+  private install({ address, blocks }: Region, code: WebAssembly.ExportValue): void {
+    const number = this.allocateNumber();
+    this.interpreter.regions.set(number, code);
+    const ranges = [...blocks.values()].map(
+      ({ address: start, instructions }) => [start, endOf(instructions[instructions.length - 1])] as const,
+    );
+    const translation = {
+      address,
+      ranges,
+      code,
+      number,
+      entry: this.entries.add(address, number),
+      callers: new Set<Translation>(),
+    };
+    this.translations.set(address, translation);
+    for (const page of pagesOf(translation)) {
+      this.byPage.set(page, (this.byPage.get(page) ?? new Set()).add(translation));
+      this.processor.memory.watchCode(page);
+    }
+  }
+
+  private allocateNumber(): number {
+    const { regions } = this.interpreter;
+    const free = this.freeNumbers.pop();
+    if (free !== undefined) return free;
+    const first = regions.grow(regions.length);
+    for (let number = regions.length - 1; number > first; number--) this.freeNumbers.push(number);
+    return first;
+  }
+
+  private invalidate(start: number, end: number): void {
+    for (const translation of this.byPage.get(pageOf(start)) ?? []) {
+      if (translation.ranges.some(([from, to]) => from < end && start < to)) this.drop(translation);
+    }
+  }
+
+  /** Dropped code may be on the WebAssembly stack, so that must unwind before anything returns to it. */
+  private drop(first: Translation): void {
+    const doomed = new Set([first]);
+    for (const translation of doomed) {
+      if (this.translations.get(translation.address) !== translation) continue;
+      this.translations.delete(translation.address);
+      this.entries.remove(translation.entry);
+      this.interpreter.regions.set(translation.number, null);
+      this.freeNumbers.push(translation.number);
+      for (const page of pagesOf(translation)) {
+        const others = this.byPage.get(page);
+        if (!others?.delete(translation) || others.size > 0) continue;
+        this.byPage.delete(page);
+        this.processor.memory.unwatchCode(page);
+      }
+      for (const caller of translation.callers) doomed.add(caller);
+    }
+    this.processor.unwind();
+  }
+}

@@ -1,0 +1,114 @@
+import type { Builder, Variable } from '../../ir/builder.js';
+import type { ModuleBuilder } from '../../ir/module.js';
+import type { FunctionReference } from '../../ir/statement.js';
+import { i64, type Value } from '../../ir/value.js';
+import { Condition } from '../../semantics/condition.js';
+import { saveCondition } from '../saved-condition.js';
+import { runtime, state, UNWINDING } from '../state.js';
+import type { Head } from './head.js';
+import type { Path } from './path.js';
+
+/** The ways out of a region's function. Each rare one is a jump to a block that all its uses share. */
+export class Exits {
+  private readonly address: Variable;
+  private readonly awaited: Variable;
+  private readonly depth: Variable;
+  private readonly budget: Variable;
+  private readonly flow: Variable;
+  private readonly labels = { interpret: Symbol(), preempt: Symbol(), enter: Symbol(), resume: Symbol() };
+
+  constructor(
+    private readonly code: Builder,
+    private readonly module: ModuleBuilder,
+    private readonly counting: boolean,
+  ) {
+    [this.address, this.awaited, this.depth, this.budget] = code.parameters;
+    this.flow = code.variable('i32');
+  }
+
+  /** Builds the function: `body`, inside the shared blocks. */
+  surround(body: () => void): void {
+    const { code, labels } = this;
+    const leaveBy = (name: 'interpret' | 'preempt' | 'enter', inner: () => void) => () => {
+      code.block(inner, labels[name]);
+      code.tailCall(this.runtime(name), ...code.parameters.map((parameter) => parameter.current));
+    };
+    code.block(leaveBy('interpret', leaveBy('preempt', leaveBy('enter', body))), labels.resume);
+    code.tailCall(this.runtime('resume'), this.flow.current, this.awaited.current, this.depth.current);
+  }
+
+  private runtime(name: keyof typeof runtime): FunctionReference {
+    return this.module.import(name, runtime[name]);
+  }
+
+  get callsTooDeep(): Value {
+    return this.depth.current.isZero();
+  }
+
+  conditionCodeFromMemory(): Value {
+    return this.code.call(this.runtime('settleCondition'));
+  }
+
+  saveCondition(condition: Path['condition'], head: Head): void {
+    if (condition instanceof Condition) saveCondition(this.code, condition);
+    else if (condition === 'fromHead') head.needsCondition = true;
+  }
+
+  /** Adds the path's finished instructions to the counts by instruction, if those are kept. */
+  count(path: Path): void {
+    if (this.counting) {
+      for (const index of new Set(path.uncounted)) {
+        const counter = { offset: state.counts + 8 * index };
+        const times = path.uncounted.filter((other) => other === index).length;
+        this.code.store(counter, this.code.load('i64', counter).add(times));
+      }
+    }
+    path.uncounted = [];
+  }
+
+  charge(executed: number): void {
+    if (executed > 0) this.budget.set(this.budget.current.subtract(executed));
+  }
+
+  toInterpreter(address: number, executed: number): void {
+    this.charge(executed);
+    this.leave('interpret', i64(address));
+  }
+
+  /** The path must have been charged. */
+  preemptIfSpent(path: Path, target: Value): void {
+    this.code.rarely(this.budget.current.lessOrEqual(0), () => {
+      this.saveCondition(path.condition, path.head);
+      this.leave('preempt', target);
+    });
+  }
+
+  /** Goes on at an address outside the region. That is a return, if the function's caller waits there. */
+  toAddress(target: Value, direct?: FunctionReference): void {
+    const { code } = this;
+    if (direct) return code.tailCall(direct, target, this.awaited.current, this.depth.current, this.budget.current);
+    if (target.constant === undefined)
+      code.when(target.equals(this.awaited.current), () => code.return(this.budget.current));
+    this.leave('enter', target);
+  }
+
+  call(target: Value, returnAddress: number, direct = this.runtime('enter')): void {
+    const { code } = this;
+    const left = code.call(direct, target, i64(returnAddress), this.depth.current.subtract(1), this.budget.current);
+    code.rarely(left.equals(UNWINDING), () => code.return(left));
+    this.budget.set(left);
+  }
+
+  /** Has the interpreter run one instruction, and leaves unless the next one follows as usual. */
+  step(address: number): void {
+    const { code } = this;
+    this.flow.set(code.call(this.runtime('step'), i64(address), this.budget.current));
+    code.rarely(this.flow.current, () => code.jump(this.labels.resume));
+    this.budget.set(code.load('i32', { offset: state.budget }));
+  }
+
+  private leave(by: keyof typeof this.labels, address: Value): void {
+    this.address.set(address);
+    this.code.jump(this.labels[by]);
+  }
+}

@@ -1,0 +1,142 @@
+/** Turns a region into one WebAssembly function, by staging its instructions along each path from head to head. */
+import { Builder } from '../../ir/builder.js';
+import { nest } from '../../ir/control-flow.js';
+import { ModuleBuilder } from '../../ir/module.js';
+import type { FunctionReference } from '../../ir/statement.js';
+import { i64, type Value } from '../../ir/value.js';
+import type { MachineModel } from '../../machine/processor.js';
+import { GUEST_CODE } from '../state.js';
+import { Exits } from './exits.js';
+import { connectHeads, type Edge, Head } from './head.js';
+import { Path } from './path.js';
+import { Block, endOf, type GuestInstruction, type Region, type Successors } from './region.js';
+import { type TakenBranch, TranslatingCpu } from './translating-cpu.js';
+
+export interface Surroundings {
+  readonly module: ModuleBuilder;
+  readonly model: MachineModel;
+  readonly counting: boolean;
+  /** The function of the region that starts at an address, if there is one to call directly. */
+  link(address: number): FunctionReference | undefined;
+}
+
+/** The semantics alone know where a branch goes, so this stages it and throws the code away. */
+export function successorsOf(instruction: GuestInstruction, model: MachineModel): Successors {
+  if (!instruction.operation?.branches) return { next: true };
+  const code = new Builder(GUEST_CODE);
+  const path = new Path(code, new Head(new Block(instruction.address)));
+  const cpu = new TranslatingCpu(code, instruction, path, new Exits(code, new ModuleBuilder(), false), model);
+  if (!cpu.stage() || !cpu.branch) return { next: true };
+  const { when, target, relative, calls } = cpu.branch;
+  const address = relative ? target.known : undefined;
+  return calls ? { next: true, callee: address } : { next: when.known === undefined, target: address };
+}
+
+export class RegionTranslator {
+  private readonly exits: Exits;
+  private readonly heads = new Map<Block, Head>();
+  private readonly edges: Edge[] = [];
+
+  constructor(
+    private readonly region: Region,
+    private readonly code: Builder,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.exits = new Exits(code, surroundings.module, surroundings.counting);
+    for (const block of region.blocks.values()) if (block.isHead) this.heads.set(block, new Head(block));
+  }
+
+  translate(): void {
+    const { code } = this;
+    const heads = [...this.heads.values()];
+    this.exits.surround(() => {
+      const start = new Path(code, new Head(heads[0].block));
+      start.forget();
+      this.edges.push({ path: start, target: heads[0], statements: code.placeholder() });
+      for (const head of heads) code.into(head.body, () => this.block(head.block, new Path(code, head)));
+      connectHeads(code, heads, this.edges);
+      code.add({ kind: 'group', body: nest(new Map(heads.map(({ block, body }) => [block, body]))) });
+    });
+  }
+
+  private block(block: Block, path: Path): void {
+    let next = block.address;
+    for (const instruction of block.instructions) {
+      const cpu = new TranslatingCpu(this.code, instruction, path, this.exits, this.surroundings.model);
+      next = endOf(instruction);
+      if (!cpu.stage()) {
+        path = cpu.before;
+        this.callOut(path, () => this.exits.step(instruction.address));
+        continue;
+      }
+      path.executed++;
+      if (this.surroundings.counting) path.uncounted = [...path.uncounted, instruction.format.spec.index];
+      if (cpu.branch && !this.branch(block, path, cpu.branch, next)) return;
+    }
+    this.goTo(block, path, next, false);
+  }
+
+  /** Tells whether execution can reach the next instruction. */
+  private branch(
+    block: Block,
+    path: Path,
+    { when, target, relative, preempts, calls }: TakenBranch,
+    next: number,
+  ): boolean {
+    const address = relative ? target.known : undefined;
+    if (calls) {
+      const direct = target.known === undefined ? undefined : this.surroundings.link(target.known);
+      this.callOut(path, () => this.exits.call(target, next, direct), preempts ? target : undefined);
+      return true;
+    }
+    const take = (taken: Path) =>
+      address === undefined ? this.leave(taken, target, preempts) : this.goTo(block, taken, address, preempts);
+    if (when.known !== undefined) {
+      take(path);
+      return false;
+    }
+    this.save(path);
+    this.code.when(when, () => take(Object.assign(path.clone(), { run: {} })));
+    path.run = {};
+    return true;
+  }
+
+  private goTo(source: Block, path: Path, address: number, preempts: boolean): void {
+    const target = this.region.blocks.get(address);
+    if (!target?.predecessors.includes(source)) return this.leave(path, i64(address), preempts);
+    const head = this.heads.get(target);
+    if (head || preempts) this.settle(path, preempts ? i64(address) : undefined);
+    if (!head) return this.block(target, path);
+    this.edges.push({ path, target: head, statements: this.code.placeholder() });
+    this.code.jump(target.labelFrom(source));
+  }
+
+  private leave(path: Path, target: Value, preempts: boolean): void {
+    const direct = target.known === undefined ? undefined : this.surroundings.link(target.known);
+    this.callOut(path, () => this.exits.toAddress(target, direct), preempts ? target : undefined);
+  }
+
+  /** Puts the whole state in memory, for code that may read or change any of it. */
+  private callOut(path: Path, call: () => void, preemptAt?: Value): void {
+    this.exits.saveCondition(path.condition, path.head);
+    path.condition = 'inMemory';
+    this.settle(path, preemptAt);
+    call();
+    path.forget();
+  }
+
+  private save(path: Path): void {
+    path.registers.save();
+    this.exits.count(path);
+    path.checkpoint = undefined;
+    path.usedCheckpointCondition = false;
+  }
+
+  /** Saves the registers and charges the budget. */
+  private settle(path: Path, preemptAt?: Value): void {
+    this.save(path);
+    this.exits.charge(path.executed);
+    path.executed = 0;
+    if (preemptAt) this.exits.preemptIfSpent(path, preemptAt);
+  }
+}

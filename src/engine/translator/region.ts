@@ -1,0 +1,83 @@
+/** Finds the guest code that makes up a region: all that an entry point reaches without a call, up to a size. */
+import { analyse, FlowNode } from '../../ir/control-flow.js';
+import type { FormatInformation } from '../../isa/instruction.js';
+import type { Operation } from '../../semantics/operation.js';
+
+export interface GuestInstruction {
+  readonly address: number;
+  readonly format: FormatInformation;
+  /** Absent if only the interpreter can run it. */
+  readonly operation?: Operation;
+}
+
+/** Where an instruction can lead within its function. */
+export interface Successors {
+  readonly next: boolean;
+  readonly target?: number;
+  readonly callee?: number;
+}
+
+export interface CodeSource {
+  /** Undefined where running the instruction would trap. */
+  instructionAt(address: number): GuestInstruction | undefined;
+  successorsOf(instruction: GuestInstruction): Successors;
+}
+
+export class Block extends FlowNode {
+  readonly instructions: GuestInstruction[] = [];
+
+  constructor(readonly address: number) {
+    super();
+  }
+}
+
+export interface Region {
+  readonly address: number;
+  /** By address, in reverse postorder. */
+  readonly blocks: ReadonlyMap<number, Block>;
+  readonly callees: readonly number[];
+}
+
+/** The optimizing compiler's time grows faster than a function's size. */
+const MAX_INSTRUCTIONS = 400;
+
+export const endOf = ({ address, format }: GuestInstruction): number => address + format.spec.length;
+
+export function discoverRegion(entry: number, source: CodeSource): Region | undefined {
+  const found = new Map<number, { instruction: GuestInstruction; successors: Successors }>();
+  const leaders = new Set([entry]);
+  const callees: number[] = [];
+  // A set is iterated in order of insertion, so the code nearest the entry is taken first.
+  for (const leader of leaders) {
+    for (let address = leader; found.size < MAX_INSTRUCTIONS && !found.has(address);) {
+      const instruction = source.instructionAt(address);
+      if (!instruction) break;
+      const successors = source.successorsOf(instruction);
+      found.set(address, { instruction, successors });
+      if (successors.callee !== undefined) callees.push(successors.callee);
+      if (successors.target !== undefined) leaders.add(successors.target);
+      if (!successors.next) break;
+      address = endOf(instruction);
+      if (successors.target !== undefined || found.has(address)) {
+        leaders.add(address);
+        break;
+      }
+    }
+  }
+
+  const blocks = new Map([...leaders].filter((leader) => found.has(leader)).map((at) => [at, new Block(at)]));
+  for (const block of blocks.values()) {
+    const linkTo = (address?: number) => {
+      const successor = address === undefined ? undefined : blocks.get(address);
+      if (successor) block.successors.push(successor);
+      return successor;
+    };
+    for (let step = found.get(block.address); step; step = found.get(endOf(step.instruction))) {
+      block.instructions.push(step.instruction);
+      linkTo(step.successors.target);
+      if (!step.successors.next || linkTo(endOf(step.instruction))) break;
+    }
+  }
+  const first = blocks.get(entry);
+  return first && { address: entry, blocks: new Map(analyse(first).map((block) => [block.address, block])), callees };
+}

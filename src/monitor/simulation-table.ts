@@ -1,0 +1,55 @@
+import type { FormatInformation, InstructionSpec } from '../isa/instruction.js';
+import type { Operation } from '../semantics/operation.js';
+import { operationOf } from '../semantics/operations.js';
+
+export interface SimulationProgram {
+  /** Where it comes from, for traces and lists. */
+  readonly origin: string;
+  readonly operation: Operation;
+}
+
+export const BUILT_IN = 'built-in';
+
+/** An opcode, with an element size if the program serves only that one. */
+export interface Tag {
+  readonly spec: InstructionSpec;
+  readonly size?: number;
+}
+
+const keyOf = ({ spec, size }: Tag) => (size === undefined ? spec.opcode : `${spec.opcode}/${size}`);
+
+/** Gives each extended instruction its behaviour. It starts with every instruction's own semantics. */
+export class SimulationTable {
+  /** What has been put in place of built-in programs. Null stands for one that was removed. */
+  private readonly changes = new Map<string, SimulationProgram | null>();
+
+  constructor(private readonly onChange: () => void) {}
+
+  lookUp({ spec, size }: Pick<FormatInformation, 'spec' | 'size'>): SimulationProgram | undefined {
+    for (const tag of this.changes.size > 0 ? [{ spec, size }, { spec }] : []) {
+      const changed = this.changes.get(keyOf(tag));
+      if (changed !== undefined) return changed ?? undefined;
+    }
+    const operation = operationOf(spec);
+    return operation && { origin: BUILT_IN, operation };
+  }
+
+  /** Whether the element size can make a difference to the look-up. */
+  dependsOnSize(spec: InstructionSpec): boolean {
+    return [...this.changes.keys()].some((key) => key.startsWith(`${spec.opcode}/`));
+  }
+
+  set(tag: Tag, program: SimulationProgram): void {
+    this.change(tag, program);
+  }
+
+  remove(tag: Tag): void {
+    this.change(tag, null);
+  }
+
+  private change(tag: Tag, program: SimulationProgram | null): void {
+    if (tag.size === undefined) for (let size = 0; size < 16; size++) this.changes.delete(keyOf({ ...tag, size }));
+    this.changes.set(keyOf(tag), program);
+    this.onChange();
+  }
+}

@@ -1,0 +1,169 @@
+import type { Builder, Variable } from '../ir/builder.js';
+import type { Type } from '../ir/opcodes.js';
+import { i32, i64, type Input, select, Value } from '../ir/value.js';
+import { Interruption, type InterruptionCode } from '../machine/program-exception.js';
+import { type Condition, givenCode } from './condition.js';
+
+/** Which part of a general or vector register. The high half of a vector register is a floating-point register. */
+export type Part = 'whole' | 'low' | 'high';
+
+export interface Branch {
+  /** Taken always, if absent. */
+  readonly when?: Value;
+  /** The register that was given the return address. Engines use it to tell calls, for speed alone. */
+  readonly link?: Value;
+}
+
+export interface Raise {
+  readonly dataExceptionCode?: number;
+  /** See `ExceptionDetails.completed`. */
+  readonly completed?: boolean;
+}
+
+const asNumber = (value: Input): Value => (value instanceof Value ? value : i32(Number(value)));
+
+/**
+ * The processor as an operation sees it. Calling a method emits code rather than doing the thing, and the same calls
+ * yield an interpreter's handler, where fields are run-time values, or translated code, where they are constants.
+ *
+ * An operation makes every check and every access that can fault before it changes a register. Translated code is
+ * straight-line: it leaves to the interpreter any execution that reaches a `rarely`, and any instruction that loops
+ * or changes registers under a run-time `when`.
+ */
+export abstract class Cpu {
+  constructor(protected readonly code: Builder) {}
+
+  /** A field of the instruction, as an `i32`. */
+  abstract field(name: string): Value;
+  /** What relative addresses count from: this instruction, even as the target of EXECUTE. */
+  abstract get instructionAddress(): Value;
+  /** What follows this instruction, or the EXECUTE that runs it. */
+  abstract get nextAddress(): Value;
+
+  /** A whole register is an `i64`, and a half an `i32`. */
+  abstract general(number: Input, part?: Part): Value;
+  abstract setGeneral(number: Input, value: Value, part?: Part): void;
+  /** A whole register is a `v128` with element 0 in the highest lane, and a half an `f64`. */
+  abstract vector(number: Input, part?: Part): Value;
+  abstract setVector(number: Input, value: Value, part?: Part): void;
+  abstract access(number: Input): Value;
+  abstract setAccess(number: Input, value: Value): void;
+  abstract get floatControl(): Value;
+  abstract setFloatControl(value: Value): void;
+  abstract get programMask(): Value;
+  /** Whether fixed-point overflow is an exception. Code is never translated while it is. */
+  abstract get trapsOverflow(): Value;
+
+  abstract get condition(): Condition;
+  abstract conditionFrom(condition: Condition): void;
+
+  /** Fetches `size` bytes, or the type's size, extended to the type. */
+  abstract load(type: Type, address: Value, size?: number, signed?: boolean): Value;
+  /** Stores the rightmost `size` bytes of a value, or all of them. */
+  abstract store(address: Value, value: Value, size?: number): void;
+  /** Faults now if any part of an operand of 1 to 4,096 bytes would. Accesses within it are then cheap and safe. */
+  abstract probe(address: Value, length: Input, access: 'read' | 'write'): void;
+
+  /** A branch is an operation's last act. Only operations made with `branching` have one. */
+  abstract branchTo(target: Value, branch?: Branch): void;
+  abstract branchBy(halfwords: Value, branch?: Branch): void;
+  /** Runs the instruction at `address`, with `modifier` ORed into its second byte. */
+  abstract execute(address: Value, modifier: Value): void;
+
+  /** If the condition holds, `body` takes the place of the rest of the operation. */
+  abstract rarely(condition: Value, body: () => void): void;
+  /** Leaves this execution to the operation's `perform` function. Nothing may have been changed yet. */
+  abstract deferIf(condition: Value): void;
+  abstract raiseIf(condition: Value, code: InterruptionCode, details?: Raise): void;
+  /** Whether the model has a facility that added to this instruction, such as a mask bit. */
+  abstract has(facility: string): Value;
+  /** Raises a specification exception that names the facility, if the condition holds and the model lacks it. */
+  abstract requireIf(condition: Value, facility: string): void;
+
+  /** Runs `body` for as long as it returns a true value. Carry state from round to round in a `variable`. */
+  abstract loop(body: () => Value): void;
+
+  /** A value that `body` or `otherwise` reads is not usable after it. */
+  when(condition: Value, body: () => void, otherwise?: () => void): void {
+    this.code.when(condition, body, otherwise);
+  }
+
+  variable(initial: Value): Variable {
+    const variable = this.code.variable(initial.type);
+    variable.set(initial);
+    return variable;
+  }
+
+  /** Like `select`, but `read` happens only if the condition holds. */
+  choose(condition: Value, read: () => Value, otherwise: Value): Value {
+    if (condition.constant !== undefined) return condition.constant ? read() : otherwise;
+    const result = this.variable(otherwise);
+    this.when(condition, () => result.set(read()));
+    return result.value;
+  }
+
+  /** Runs `body` with each `i32` index below `count`: unrolled if the count is known, and else as a loop. */
+  repeat(count: Value, body: (index: Value) => void): void {
+    if (count.known !== undefined) {
+      for (let index = 0; index < count.known; index++) body(i32(index));
+      return;
+    }
+    const counter = this.variable(i32(0));
+    this.when(count.isNonZero(), () =>
+      this.loop(() => {
+        const index = counter.value;
+        body(index);
+        counter.set(index.add(1));
+        return index.add(1).below(count);
+      }),
+    );
+  }
+
+  /**
+   * Gives `body` a field as a plain number: by a switch in the interpreter, and by one call in translated code.
+   * Any value but those listed is a specification exception.
+   */
+  specialize(field: Value, values: readonly number[], body: (value: number) => void): void {
+    const invalid = () => this.raiseIf(i32(1), Interruption.specification);
+    if (field.known !== undefined) return values.includes(field.known) ? body(field.known) : invalid();
+    const cases = Array.from({ length: Math.max(...values) + 2 }, (_, value) =>
+      values.includes(value) ? () => body(value) : invalid,
+    );
+    this.code.switch(field, cases);
+  }
+
+  /** Whether a branch mask selects the condition code. Masks 0 and 15 do not look at it. */
+  conditionIn(mask: Value): Value {
+    return mask.known === 0 || mask.known === 15 ? i32(mask.known & 1) : this.condition.isIn(mask);
+  }
+
+  setConditionCode(code: Input): void {
+    this.conditionFrom(givenCode(asNumber(code)));
+  }
+
+  /** For signed arithmetic, whose code 3 means overflow. The result must already be written. */
+  conditionWithOverflow(condition: Condition): void {
+    this.conditionFrom(condition);
+    const traps = this.trapsOverflow;
+    if (traps.known === 0) return;
+    this.raiseIf(traps.and(this.condition.code.equals(3)), Interruption.fixedPointOverflow, { completed: true });
+  }
+
+  /** Register 0 as a base or index stands for zero. */
+  baseOrIndex(number: Value): Value {
+    return number.known === 0 ? i64(0) : select(number.isZero(), 0, this.general(number));
+  }
+
+  /** Every operand address is formed here. */
+  effectiveAddress(base: Value, index: Value, displacement: Value): Value {
+    return base.add(index).add(displacement.toSigned('i64'));
+  }
+
+  relativeAddress(halfwords: Value): Value {
+    return this.effectiveAddress(this.instructionAddress, i64(0), halfwords.toSigned('i64').shiftLeft(1));
+  }
+
+  requireAligned(address: Value, alignment: number): void {
+    this.raiseIf(address.low.and(alignment - 1).isNonZero(), Interruption.specification);
+  }
+}

@@ -1,0 +1,15 @@
+/** Every operation, under the name that rows give it. */
+import type { InstructionSpec } from '../isa/instruction.js';
+import * as general from './general/index.js';
+import type { Operation } from './operation.js';
+
+const families: readonly Readonly<Record<string, Operation | undefined>>[] = [general];
+
+/** Undefined for an instruction that emu does not implement. */
+export function operationOf(spec: InstructionSpec): Operation | undefined {
+  const { operation: name } = spec;
+  if (name === undefined) return undefined;
+  const matches = families.filter((family) => name in family);
+  if (matches.length !== 1) throw new Error(`${spec.mnemonic}: ${matches.length} operations are named ${name}`);
+  return matches[0][name];
+}
