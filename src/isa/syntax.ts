@@ -52,3 +52,17 @@ export function fieldsOf(operand: SyntaxOperand): string[] {
   if (operand.kind !== 'storage') return [operand.field];
   return [operand.displacement, ...(operand.inner ? [operand.inner] : []), operand.base];
 }
+
+function describeOperand(operand: SyntaxOperand): string {
+  if (operand.kind === 'register') return operand.file.toUpperCase() + operand.field.slice(1);
+  if (operand.kind !== 'storage') return operand.field;
+  return `${operand.displacement}(${fieldsOf(operand).slice(1).join(',')})`;
+}
+
+/** The operands as a manual would show them: `V1,D2(X2,B2)[,M3]`. */
+export function describeOperands({ operands, required }: Pick<Syntax, 'operands' | 'required'>): string {
+  const parts = operands.map(
+    (operand, index) => `${index < required ? '' : '['}${index > 0 ? ',' : ''}${describeOperand(operand)}`,
+  );
+  return parts.join('') + ']'.repeat(operands.length - required);
+}

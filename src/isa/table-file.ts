@@ -1,4 +1,8 @@
-/** The layout of generated/instructions.json. Every run loads it, so rows share whatever they have in common. */
+/**
+ * The layouts of the generated tables. Every run loads instructions.json, so its rows share whatever they have in
+ * common. Only the assembler and the disassembler load language.json.
+ */
+import type { Format } from './format.js';
 import type { OpcodeExtensions } from './instruction-set.js';
 import type { CpuModel, Facility, InstructionSpec } from './instruction.js';
 
@@ -23,4 +27,24 @@ export interface TableFile {
   readonly conditions: readonly Conditions[];
   readonly bindings: InstructionSpec['operands'];
   readonly rows: readonly PackedRow[];
+}
+
+/** What an extended mnemonic gives to fields: bits, or the name of the field to copy. */
+export type Presets = Readonly<Record<string, number | string>>;
+
+export type PackedMnemonic = readonly [
+  mnemonic: string,
+  instruction: number,
+  presets: Presets,
+  /** Empty where it is the instruction's own, less the preset fields. */
+  syntax: string,
+  facility: string,
+];
+
+export interface LanguageFile {
+  readonly formats: readonly Format[];
+  /** The syntax of each instruction. */
+  readonly syntaxes: readonly string[];
+  readonly extendedMnemonics: readonly PackedMnemonic[];
+  readonly insnFormats: readonly { readonly name: string; readonly format: string; readonly syntax: string }[];
 }

@@ -3,9 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { OperandBinding } from '../../isa/instruction.js';
-import type { Conditions, Layout, PackedRow, TableFile } from '../../isa/table-file.js';
+import type { Conditions, LanguageFile, Layout, PackedRow, TableFile } from '../../isa/table-file.js';
+import { readExtendedMnemonics } from './extended-mnemonics.js';
 import { readFacilitiesAndModels } from './facilities.js';
-import { readFormats } from './formats.js';
+import { readFormats, readInsnFormats } from './formats.js';
 import { readInstructions } from './instructions.js';
 import { SpecError } from './spec-error.js';
 
@@ -22,10 +23,20 @@ class Pool<Value> {
   }
 }
 
-export function compileSpecs(folder: string): { instructions: TableFile } {
+export function compileSpecs(folder: string): { instructions: TableFile; language: LanguageFile } {
   const formats = readFormats(join(folder, 'formats.yaml'));
   const { facilities, models } = readFacilitiesAndModels(join(folder, 'facilities.yaml'), join(folder, 'models.yaml'));
-  const { instructions, opcodeExtensions } = readInstructions(join(folder, 'instructions'), formats, facilities);
+  const { instructions, syntaxes, opcodeExtensions } = readInstructions(
+    join(folder, 'instructions'),
+    formats,
+    facilities,
+  );
+  const extendedMnemonics = readExtendedMnemonics(
+    { table: join(folder, 'extended-mnemonics.table'), suffixes: join(folder, 'suffixes.yaml') },
+    instructions,
+    facilities,
+  );
+  const insnFormats = readInsnFormats(join(folder, 'insn-formats.table'), formats);
 
   const layouts = new Pool<Layout>();
   const conditions = new Pool<Conditions>();
@@ -52,6 +63,7 @@ export function compileSpecs(folder: string): { instructions: TableFile } {
       bindings: bindings.values,
       rows,
     },
+    language: { formats: [...formats.values()], syntaxes, extendedMnemonics, insnFormats },
   };
 }
 

@@ -1,8 +1,11 @@
-/** Reads formats.yaml. */
+/** Reads formats.yaml and insn-formats.table. */
 import { z } from 'zod';
-import type { Format } from '../../isa/format.js';
+import { layoutOf, type Format } from '../../isa/format.js';
 import type { BitRange, Field } from '../../isa/instruction.js';
-import { blaming } from './spec-error.js';
+import { parseSyntax } from '../../isa/syntax.js';
+import type { LanguageFile } from '../../isa/table-file.js';
+import { blaming, SpecError } from './spec-error.js';
+import { readTable } from './table.js';
 import { readEntries } from './yaml-file.js';
 
 const position = z.string().regex(/^(signed )?\d+(-\d+)?( \d+(-\d+)?)*$/, 'expected bit ranges, such as 36 8-11');
@@ -32,4 +35,13 @@ export function readFormats(file: string): Map<string, Format> {
     })),
   );
   return new Map(formats.map((format) => [format.name, format]));
+}
+
+export function readInsnFormats(file: string, formats: ReadonlyMap<string, Format>): LanguageFile['insnFormats'] {
+  return readTable(file, ['name', 'format', 'syntax']).map(({ place, cells }) => {
+    const format = formats.get(cells.format);
+    if (!format) throw new SpecError(place, `unknown format '${cells.format}'`);
+    blaming(place, () => layoutOf(format, parseSyntax(cells.syntax)));
+    return cells;
+  });
 }

@@ -1,0 +1,146 @@
+/** The sections of one pass, and their places in the flat image. */
+
+/** In the order of the image. What is `unloaded`, such as debugging information, is left out of it. */
+const KINDS = ['code', 'constants', 'data', 'zeros', 'unloaded'] as const;
+export type SectionKind = (typeof KINDS)[number];
+
+export const MAXIMUM_IMAGE_SIZE = 2 ** 30;
+
+/** `flags` are those of a `.section` directive. They decide only for a name that is not a standard one. */
+function kindOf(name: string, flags: string | undefined): SectionKind {
+  if (/^\.text(\.|$)/.test(name)) return 'code';
+  if (/^\.rodata(\.|$)/.test(name)) return 'constants';
+  if (/^\.bss(\.|$)/.test(name)) return 'zeros';
+  if (/^\.(debug|note|comment)/.test(name)) return 'unloaded';
+  if (flags?.includes('x')) return 'code';
+  return flags === undefined || flags.includes('w') ? 'data' : 'constants';
+}
+
+export class Section {
+  alignment: number;
+  size = 0;
+  /** Trailing zeros take no room here. */
+  #bytes = new Uint8Array(64);
+
+  constructor(
+    readonly name: string,
+    readonly subsection: number,
+    readonly kind: SectionKind,
+    /** Where the pass before would have put it. */
+    readonly start: number,
+  ) {
+    const isStandard = subsection === 0 && ['.text', '.data', '.bss'].includes(name);
+    this.alignment = isStandard ? 4 : kind === 'code' ? 2 : 1;
+  }
+
+  get key(): string {
+    return `${this.subsection} ${this.name}`;
+  }
+
+  get address(): number {
+    return this.start + this.size;
+  }
+
+  get contents(): Uint8Array {
+    return this.#bytes.subarray(0, this.size);
+  }
+
+  append(pattern: readonly number[] | Uint8Array, count = 1): void {
+    const end = this.size + pattern.length * count;
+    if (pattern.some((byte) => byte !== 0)) {
+      if (end > this.#bytes.length) {
+        const larger = new Uint8Array(2 * end);
+        larger.set(this.#bytes);
+        this.#bytes = larger;
+      }
+      for (let offset = this.size; offset < end; offset += pattern.length) this.#bytes.set(pattern, offset);
+    }
+    this.size = end;
+  }
+}
+
+export class Sections {
+  readonly #origin: number;
+  readonly #earlierStarts: ReadonlyMap<string, number>;
+  readonly #all = new Map<string, Section>();
+  readonly #stack: (readonly [current: Section, previous: Section])[] = [];
+  #current: Section;
+  #previous: Section;
+
+  constructor(origin: number, previous?: Sections) {
+    this.#origin = origin;
+    this.#earlierStarts = new Map(previous ? previous.#layOut().map(({ section, start }) => [section.key, start]) : []);
+    this.#current = this.#previous = this.named('.text');
+  }
+
+  get current(): Section {
+    return this.#current;
+  }
+
+  get totalSize(): number {
+    let size = 0;
+    for (const section of this.#all.values()) size += section.size;
+    return size;
+  }
+
+  /** Whether every section was assembled for the address that it gets. */
+  get settled(): boolean {
+    return this.#layOut().every(({ section, start }) => section.start === start);
+  }
+
+  named(name: string, subsection = 0, flags?: string): Section {
+    const key = `${subsection} ${name}`;
+    let section = this.#all.get(key);
+    if (!section) {
+      const kind = subsection === 0 ? kindOf(name, flags) : this.named(name, 0, flags).kind;
+      const start = kind === 'unloaded' ? 0 : (this.#earlierStarts.get(key) ?? this.#origin);
+      section = new Section(name, subsection, kind, start);
+      this.#all.set(key, section);
+    }
+    return section;
+  }
+
+  enter(section: Section): void {
+    [this.#previous, this.#current] = [this.#current, section];
+  }
+
+  enterPrevious(): void {
+    this.enter(this.#previous);
+  }
+
+  push(): void {
+    this.#stack.push([this.#current, this.#previous]);
+  }
+
+  pop(): boolean {
+    const top = this.#stack.pop();
+    if (top) [this.#current, this.#previous] = top;
+    return top !== undefined;
+  }
+
+  image(): Uint8Array {
+    const placed = this.#layOut().filter(({ section }) => section.size > 0);
+    const end = Math.max(this.#origin, ...placed.map(({ section, start }) => start + section.size));
+    const image = new Uint8Array(end - this.#origin);
+    for (const { section, start } of placed) image.set(section.contents, start - this.#origin);
+    return image;
+  }
+
+  #layOut(): { section: Section; start: number }[] {
+    const loaded = [...this.#all.values()].filter(({ kind }) => kind !== 'unloaded');
+    const names = loaded.map(({ name }) => name);
+    loaded.sort(
+      (left, right) =>
+        KINDS.indexOf(left.kind) - KINDS.indexOf(right.kind) ||
+        names.indexOf(left.name) - names.indexOf(right.name) ||
+        left.subsection - right.subsection,
+    );
+    let end = this.#origin;
+    return loaded.map((section, index) => {
+      // The image starts with .text, exactly at the origin. Its alignment directives count from address zero.
+      const start = index === 0 ? end : Math.ceil(end / section.alignment) * section.alignment;
+      end = start + section.size;
+      return { section, start };
+    });
+  }
+}

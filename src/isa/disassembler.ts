@@ -1,0 +1,101 @@
+/** Turns an instruction into text, as GNU objdump does. */
+import { readRange, widthOf, writeField } from './fields.js';
+import type { FormatInformation } from './instruction.js';
+import { builtInLanguage, type AssemblyLanguage, type Spelling } from './language.js';
+import { fieldsOf, type SyntaxOperand } from './syntax.js';
+
+export interface DisassemblyOptions {
+  /** Gives the whole text of a relative operand. Without it, or where it has no answer, that is `0x` and the address. */
+  readonly symbolize?: (target: bigint) => string | undefined;
+  /** How many bytes remain at the address, where the code may end within the instruction. */
+  readonly available?: number;
+  /** Shows what the CPU would execute. Otherwise an instruction with an unused bit set is shown as data. */
+  readonly ignoreUnusedBits?: boolean;
+  readonly language?: AssemblyLanguage;
+}
+
+export interface Disassembly {
+  readonly mnemonic: string;
+  readonly operands: string;
+  /** `vl %v18,0(%r5)` */
+  readonly text: string;
+  /** How many bytes the text stands for. Data is taken four bytes at a time, whatever its first byte. */
+  readonly length: number;
+}
+
+type FieldValues = FormatInformation['fields'];
+
+const RXB = { pieces: [{ start: 36, length: 4 }], signed: false };
+
+function line(mnemonic: string, operands: string, length: number): Disassembly {
+  return { mnemonic, operands, text: operands === '' ? mnemonic : `${mnemonic} ${operands}`, length };
+}
+
+function asData(bits: number, available: number): Disassembly {
+  const [directive, length] = available >= 4 ? ['.long', 4] : available >= 2 ? ['.short', 2] : ['.byte', 1];
+  const digits = readRange(bits, { start: 0, length: 8 * length }).toString(16);
+  return line(directive, `0x${digits.padStart(2 * length, '0')}`, length);
+}
+
+/** Unused bits of RXB do not count. */
+function hasUnusedBits({ spec, bits, fields }: FormatInformation, language: AssemblyLanguage): boolean {
+  const canonical = language.instructions.encode(spec, fields);
+  if (!spec.format.startsWith('V')) return canonical !== bits;
+  return writeField(canonical, RXB, 0) !== writeField(bits, RXB, 0);
+}
+
+const countOnes = (value: number): number => value.toString(2).replaceAll('0', '').length;
+
+/** How many bits of the instruction a spelling accounts for without operands, or -1 if it cannot spell it. */
+function impliedBits({ spec, operands, presets }: Spelling, values: FieldValues): number {
+  const written = operands.flatMap(fieldsOf);
+  let count = 0;
+  for (const [name, field] of Object.entries(spec.fields)) {
+    const preset = presets[name] ?? 0;
+    // A copied field is a convenience for writers: objdump shows both registers.
+    if (typeof preset === 'string') return -1;
+    const isWritten = written.includes(name);
+    if ((isWritten ? values[name] & preset : values[name]) !== preset) return -1;
+    count += isWritten ? countOnes(preset) : widthOf(field);
+  }
+  return count;
+}
+
+/** The spelling that says most in its mnemonic. Of equals, the first. */
+function bestSpelling({ spec, fields }: FormatInformation, language: AssemblyLanguage): Spelling {
+  const spellings = language.spellingsOf(spec);
+  const scores = spellings.map((spelling) => impliedBits(spelling, fields));
+  return spellings[scores.indexOf(Math.max(...scores))];
+}
+
+function storageText({ displacement, inner, base }: SyntaxOperand & { kind: 'storage' }, values: FieldValues): string {
+  const parts = [];
+  if (inner?.startsWith('L')) parts.push(values[inner] + 1);
+  else if (inner?.startsWith('R')) parts.push(`%r${values[inner]}`);
+  else if (inner && values[inner] !== 0) parts.push(`%${inner.startsWith('V') ? 'v' : 'r'}${values[inner]}`);
+  if (parts.length === 0 && values[base] === 0) return String(values[displacement]);
+  return `${values[displacement]}(${[...parts, `%r${values[base]}`].join(',')})`;
+}
+
+/** `bits` is the instruction as a left-aligned 48-bit number, as `bitsAt` gives it. */
+export function disassemble(bits: number, address: bigint | number, options: DisassemblyOptions = {}): Disassembly {
+  const { symbolize, available = 6, ignoreUnusedBits = false, language = builtInLanguage } = options;
+  const decoded = language.instructions.decode(bits);
+  if (!decoded || decoded.spec.length > available) return asData(bits, available);
+  if (!ignoreUnusedBits && hasUnusedBits(decoded, language)) return asData(bits, available);
+
+  const { mnemonic, operands, required, presets } = bestSpelling(decoded, language);
+  const values = { ...decoded.fields };
+  for (const name in presets) values[name] -= Number(presets[name]);
+
+  const isZero = (operand: SyntaxOperand) => fieldsOf(operand).every((name) => values[name] === 0);
+  const shown = Math.max(required, operands.findLastIndex((operand) => !isZero(operand)) + 1);
+  const texts = operands.slice(0, shown).map((operand) => {
+    if (operand.kind === 'storage') return storageText(operand, values);
+    if (operand.kind === 'register') return `%${operand.file}${values[operand.field]}`;
+    if (operand.kind === 'immediate') return String(values[operand.field]);
+    const target = BigInt.asUintN(64, BigInt(address) + 2n * BigInt(values[operand.field]));
+    return symbolize?.(target) ?? `0x${target.toString(16)}`;
+  });
+  return line(mnemonic, texts.join(','), decoded.spec.length);
+}
