@@ -4,6 +4,7 @@ import type { Processor, Supervisor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { toByteString } from './abi/byte-string.js';
+import { Inodes } from './files/inodes.js';
 import { openStandardFiles, type StandardStreams } from './files/standard-files.js';
 import type { Program } from './loader/program-image.js';
 import { RAW_RETURN_ADDRESS, startProcess } from './loader/start-process.js';
@@ -49,6 +50,7 @@ export class Kernel implements Supervisor {
   readonly monitor: Monitor;
   readonly world: World;
   readonly scheduler: Scheduler;
+  readonly inodes = new Inodes(this);
   readonly credentials = { userId: process.getuid?.() ?? 1000, groupId: process.getgid?.() ?? 1000 };
   /** By their IDs. The run ends with the first. */
   readonly processes = new Map<number, Process>();

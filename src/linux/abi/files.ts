@@ -2,6 +2,7 @@ import { array, bytes, i64, structure, u16, u32, u64, u8, word } from './structu
 import { timespec } from './time.js';
 
 export const PATH_MAX = 4096;
+export const PIPE_BUF = 4096;
 
 export const Open = {
   RDONLY: 0,

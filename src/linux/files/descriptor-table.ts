@@ -39,6 +39,39 @@ export class DescriptorTable {
     return number;
   }
 
+  /** Gives a file the lowest free number. If there is none, a file that nothing else holds is closed. */
+  add(file: OpenFile, closeOnExec = false): number {
+    file.retain();
+    try {
+      return this.install(this.lowestFree(), file, closeOnExec);
+    } finally {
+      file.release();
+    }
+  }
+
+  /** Adds both files or neither, and neither if `report` fails to tell the guest their numbers. */
+  addPair(files: readonly OpenFile[], closeOnExec: boolean, report: (numbers: number[]) => void): void {
+    const numbers: number[] = [];
+    try {
+      for (const file of files) numbers.push(this.add(file, closeOnExec));
+      report(numbers);
+    } catch (thrown) {
+      for (const number of numbers) this.closeQuietly(number);
+      throw thrown;
+    }
+  }
+
+  /** Gives a forked child the same files under the same numbers, even above its limit. */
+  copyFrom(parent: DescriptorTable): void {
+    for (const [number, { file, closeOnExec }] of parent.entries) {
+      this.entries.set(number, { file: file.retain(), closeOnExec });
+    }
+  }
+
+  closeForExec(): void {
+    for (const [number, { closeOnExec }] of this.entries) if (closeOnExec) this.closeQuietly(number);
+  }
+
   close(number: number): void {
     const file = this.file(number);
     this.entries.delete(number);

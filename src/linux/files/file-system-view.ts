@@ -52,6 +52,12 @@ export class FileSystemView {
     this.mask = mask & 0o777;
   }
 
+  /** Starts a forked child where its parent is. */
+  copyFrom(parent: FileSystemView): void {
+    this.directory = parent.directory;
+    this.mask = parent.mask;
+  }
+
   /** The target of a link that exists only for the guest. */
   ownLink(path: ByteString): ByteString | undefined {
     const name = new RegExp(`^/proc/(?:self|${this.owner.id})/(exe|cwd)$`).exec(path)?.[1];

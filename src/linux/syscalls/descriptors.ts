@@ -1,9 +1,10 @@
 /** Opening, duplicating, controlling and closing files. */
 import type { ByteString } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { At, Fcntl, Ioctl, Open } from '../abi/files.js';
-import { i32 } from '../abi/structure.js';
+import { At, Fcntl, FileType, Ioctl, Open } from '../abi/files.js';
+import { array, i32 } from '../abi/structure.js';
 import { openFile } from '../files/open.js';
+import { openPipe } from '../files/pipe.js';
 import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
 
@@ -18,6 +19,12 @@ function openAt({ process }: Thread, directory: number, path: ByteString, flags:
     openFile(process, directory, path, flags, mode),
     (flags & Open.CLOEXEC) !== 0,
   );
+}
+
+function pipe({ process: { descriptors, kernel, user } }: Thread, result: number, flags: number): void {
+  if (flags & ~(Open.CLOEXEC | Open.NONBLOCK)) fail('EINVAL');
+  const ends = openPipe(kernel.inodes.create(FileType.IFIFO | 0o600), flags & Open.NONBLOCK);
+  descriptors.addPair(ends, (flags & Open.CLOEXEC) !== 0, (numbers) => user.store(result, array(i32, 2), numbers));
 }
 
 function fcntl({ process: { descriptors } }: Thread, descriptor: number, command: number, argument: number): number {
@@ -76,6 +83,8 @@ export const descriptorCalls = [
   systemCall('creat', ['path', 'mode'], (thread, path, mode) =>
     openAt(thread, At.FDCWD, path, Open.CREAT | Open.WRONLY | Open.TRUNC, mode),
   ),
+  systemCall('pipe', ['pointer'], (thread, result) => pipe(thread, result, 0)),
+  systemCall('pipe2', ['pointer', 'flags'], pipe),
   systemCall('close', ['descriptor'], ({ process }, descriptor) => process.descriptors.close(descriptor)),
   systemCall('close_range', ['unsigned', 'unsigned', 'flags'], ({ process: { descriptors } }, first, last, flags) => {
     if (first > last || flags & ~CLOSE_RANGE_CLOEXEC) fail('EINVAL');
