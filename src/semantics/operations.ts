@@ -1,9 +1,10 @@
 /** Every operation, under the name that rows give it. */
 import type { InstructionSpec } from '../isa/instruction.js';
+import * as float from './float/index.js';
 import * as general from './general/index.js';
 import type { Operation } from './operation.js';
 
-const families: readonly Readonly<Record<string, Operation | undefined>>[] = [general];
+const families: readonly Readonly<Record<string, Operation | undefined>>[] = [float, general];
 
 /** Undefined for an instruction that emu does not implement. */
 export function operationOf(spec: InstructionSpec): Operation | undefined {
