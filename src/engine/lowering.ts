@@ -1,6 +1,7 @@
 /** Where generated code finds registers and guest memory. This is the only code generator that knows the layouts. */
-import { contents, type Location } from '../ir/builder.js';
+import { type Builder, contents, type Location } from '../ir/builder.js';
 import type { Type } from '../ir/opcodes.js';
+import { leftmostBytes, simd } from '../ir/simd.js';
 import { i32, type Input, type Value } from '../ir/value.js';
 import { PAGE_SIZE } from '../machine/layout.js';
 import { TAG_REACH } from '../machine/page-tags.js';
@@ -43,4 +44,14 @@ export function tagMisses(table: Location, address: Value, length: Input): Value
  */
 export function mirrored(address: Value, size: number, displacement = 0, reach = size): Location {
   return { base: i32(-reach).subtract(address.low), offset: reach - displacement - size, size };
+}
+
+/** Only the first `length` bytes need have passed a tag check: the others are dropped, whoever they belong to. */
+export function readLeftmost(code: Builder, location: Location, length: Value): Value {
+  return simd('v128.and', code.load('v128', location), leftmostBytes(length));
+}
+
+/** The bytes past `length` are put back as they were, which nothing can notice, since one thread runs at a time. */
+export function writeLeftmost(code: Builder, location: Location, value: Value, length: Value): void {
+  code.store(location, simd('v128.bitselect', value, code.load('v128', location), leftmostBytes(length)));
 }

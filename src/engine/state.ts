@@ -27,6 +27,8 @@ export const state = layout(areas.engine, {
   /** How often an address must be reached before it is translated. */
   threshold: 8,
   interpreted: 8,
+  /** The model's `unloadedByte`. */
+  unloadedByte: 8,
   /** For each instruction of the table, how often it has completed. */
   counts: 8 * MAX_INSTRUCTIONS,
   /** For each facility, a byte that says whether it executes. */

@@ -1,7 +1,7 @@
 /** WebAssembly's 128-bit operations. Lanes are numbered from the least significant, against the guest's order. */
 import { unsigned } from './leb128.js';
 import { numberOpcodes, type Type } from './opcodes.js';
-import { Value } from './value.js';
+import { constant, Value } from './value.js';
 
 const comparisons = 'eq ne lt_s lt_u gt_s gt_u le_s le_u ge_s ge_u';
 const saturating = 'add add_sat_s add_sat_u sub sub_sat_s sub_sat_u';
@@ -34,6 +34,9 @@ const opcodes = numberOpcodes({
   0x105: 'f32x4: relaxed_madd - f64x2: relaxed_madd',
 });
 
+/** Each byte holds its own distance from the most significant. */
+export const BYTE_POSITIONS = 0x00010203_04050607_08090a0b_0c0d0e0fn;
+
 export type Shape = 'i8x16' | 'i16x8' | 'i32x4' | 'i64x2' | 'f32x4' | 'f64x2';
 
 function operation(name: string, type: Type, inputs: Value[], immediates: readonly number[] = []): Value {
@@ -60,4 +63,9 @@ export function replaceLane(shape: Shape, vector: Value, lane: number, value: Va
 /** Byte `n` of the result is byte `lanes[n]` of `first`, or from 16 on, of `second`. */
 export function shuffle(first: Value, second: Value, lanes: readonly number[]): Value {
   return operation('i8x16.shuffle', 'v128', [first, second], lanes);
+}
+
+/** Selects the `count` most significant bytes, from none to all 16. */
+export function leftmostBytes(count: Value): Value {
+  return simd('i8x16.gt_s', simd('i8x16.splat', count), constant('v128', BYTE_POSITIONS));
 }

@@ -24,6 +24,8 @@ export interface MachineModel {
   readonly advertised: ReadonlySet<string>;
   /** Why a facility does not execute, for a message. */
   explainMissing(facility: string): string;
+  /** What VLBB puts in the bytes that it does not load, which the architecture leaves unpredictable. */
+  readonly unloadedByte: number;
 }
 
 const STOP = 1;

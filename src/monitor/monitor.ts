@@ -14,7 +14,11 @@ export interface MonitorOptions {
   /** The machine whose instructions need no simulation. */
   readonly native?: string;
   readonly simulate?: boolean;
+  /** Zeros look like the end of a string, so only poison exposes a program that uses more than VLBB loaded. */
+  readonly vlbbFill?: 'zero' | 'poison';
 }
+
+const POISON = 0xa5;
 
 export type Verdict =
   | { readonly class: 'compatible'; readonly format: FormatInformation; readonly operation: Operation }
@@ -31,14 +35,16 @@ export class Monitor implements MachineModel {
   readonly model: CpuModel;
   readonly native: CpuModel;
   readonly advertised: ReadonlySet<string>;
+  readonly unloadedByte: number;
   readonly changeListeners = new Set<() => void>();
   readonly simulations = new SimulationTable(() => this.changeListeners.forEach((listener) => listener()));
   private readonly nativeFacilities: ReadonlySet<string>;
   private readonly executing: ReadonlySet<string>;
 
-  constructor({ cpu = 'max', native = DEFAULT_NATIVE_MODEL, simulate = true }: MonitorOptions = {}) {
+  constructor({ cpu = 'max', native = DEFAULT_NATIVE_MODEL, simulate = true, vlbbFill }: MonitorOptions = {}) {
     this.model = modelNamed(cpu);
     this.native = modelNamed(native);
+    this.unloadedByte = vlbbFill === 'poison' ? POISON : 0;
     this.nativeFacilities = new Set(this.native.facilities);
     this.executing = new Set(this.model.facilities.filter((name) => simulate || this.nativeFacilities.has(name)));
     this.advertised = completeAmong(this.executing);

@@ -53,6 +53,8 @@ export abstract class Cpu {
   abstract get programMask(): Value;
   /** Whether fixed-point overflow is an exception. Code is never translated while it is. */
   abstract get trapsOverflow(): Value;
+  /** See `MachineModel.unloadedByte`. */
+  abstract get unloadedByte(): Value;
 
   abstract get condition(): Condition;
   abstract conditionFrom(condition: Condition): void;
@@ -61,6 +63,10 @@ export abstract class Cpu {
   abstract load(type: Type, address: Value, size?: number, signed?: boolean): Value;
   /** Stores the rightmost `size` bytes of a value, or all of them. */
   abstract store(address: Value, value: Value, size?: number): void;
+  /** Fetches 1 to 16 bytes, in one access of just that length, into the left of a `v128` whose other bytes are zero. */
+  abstract loadLeftmost(address: Value, length: Value): Value;
+  /** Stores the leftmost 1 to 16 bytes of a `v128`, in one access of just that length. */
+  abstract storeLeftmost(address: Value, value: Value, length: Value): void;
   /** Faults now if any part of an operand of 1 to 4,096 bytes would. Accesses within it are then cheap and safe. */
   abstract probe(address: Value, length: Input, access: 'read' | 'write'): void;
 

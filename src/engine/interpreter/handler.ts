@@ -102,6 +102,9 @@ export class HandlerCpu extends Cpu {
   get trapsOverflow(): Value {
     return this.programMask.and(FIXED_POINT_OVERFLOW_MASK).isNonZero();
   }
+  get unloadedByte(): Value {
+    return this.code.load('i32', { offset: state.unloadedByte, size: 1 });
+  }
 
   get condition(): Condition {
     return givenCode(this.code.load('i32', { offset: registerLayout.conditionCode }));
@@ -120,6 +123,14 @@ export class HandlerCpu extends Cpu {
   store(address: Value, value: Value, size = sizeOf(value.type)): void {
     const raw = value.type === 'v128' ? value : (value.isFloat ? value.reinterpret() : value).toUnsigned('i64');
     this.code.call(this.context.storage.store[size], address, raw);
+  }
+
+  loadLeftmost(address: Value, length: Value): Value {
+    return this.code.call(this.context.storage.loadLeftmost, address, length);
+  }
+
+  storeLeftmost(address: Value, value: Value, length: Value): void {
+    this.code.call(this.context.storage.storeLeftmost, address, value, length);
   }
 
   probe(address: Value, length: Input, access: 'read' | 'write'): void {

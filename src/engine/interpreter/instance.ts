@@ -88,6 +88,7 @@ export function instantiateInterpreter(processor: Processor, engine: EngineServi
 
   const executing = facilities.map(({ name }) => Number(processor.model.executes(name)));
   new Uint8Array(memory.buffer).set(executing, state.facilities);
+  view.setUint8(state.unloadedByte, processor.model.unloadedByte);
   if (!compiled) enableWebAssemblyFeatures();
   compiled ??= new WebAssembly.Module(readFileSync(generatedInterpreter));
   return new WebAssembly.Instance(compiled, { emu: { memory, ...services } }).exports as unknown as Interpreter;

@@ -4,13 +4,15 @@ import type { ModuleBuilder } from '../../ir/module.js';
 import type { FunctionReference } from '../../ir/statement.js';
 import { i32, select, type Value } from '../../ir/value.js';
 import { areas, PAGE_SIZE } from '../../machine/layout.js';
-import { mirrored, tagMisses } from '../lowering.js';
+import { mirrored, readLeftmost, tagMisses, writeLeftmost } from '../lowering.js';
 import { host, state } from '../state.js';
 
 export interface StorageFunctions {
   /** By size in bytes. They pass an `i64`, or for 16 bytes a `v128`. */
   readonly load: Readonly<Record<number, FunctionReference>>;
   readonly store: Readonly<Record<number, FunctionReference>>;
+  readonly loadLeftmost: FunctionReference;
+  readonly storeLeftmost: FunctionReference;
   readonly probe: FunctionReference;
   /** Gives the instruction at an address as a 48-bit number. Bits past its length are arbitrary. */
   readonly fetch: FunctionReference;
@@ -51,6 +53,34 @@ function defineStore(module: ModuleBuilder, size: number): FunctionReference {
   return defined;
 }
 
+/** The 16 bytes whose most significant `length` are the start of `state.transfer`. */
+const leftmostInTransfer = (length: Value) => ({ base: length, offset: state.transfer - 16 });
+
+function defineLoadLeftmost(module: ModuleBuilder): FunctionReference {
+  const defined = module.define('loadLeftmost', { parameters: ['i64', 'i32'], result: 'v128' });
+  const { code } = defined;
+  const [address, length] = code.parameters.map((parameter) => parameter.current);
+  code.rarely(tagMisses({ base: tagsIn(code), offset: 0 }, address, length), () => {
+    code.call(module.import('load', host.load), hostAddress(address), length);
+    code.return(readLeftmost(code, leftmostInTransfer(length), length));
+  });
+  code.return(readLeftmost(code, mirrored(address, 16), length));
+  return defined;
+}
+
+function defineStoreLeftmost(module: ModuleBuilder): FunctionReference {
+  const defined = module.define('storeLeftmost', { parameters: ['i64', 'v128', 'i32'] });
+  const { code } = defined;
+  const [address, value, length] = code.parameters.map((parameter) => parameter.current);
+  code.rarely(tagMisses({ base: tagsIn(code), offset: WRITE_TAGS }, address, length), () => {
+    writeLeftmost(code, leftmostInTransfer(length), value, length);
+    code.call(module.import('store', host.store), hostAddress(address), length);
+    code.return();
+  });
+  writeLeftmost(code, mirrored(address, 16), value, length);
+  return defined;
+}
+
 function defineProbe(module: ModuleBuilder): FunctionReference {
   const defined = module.define('probe', { parameters: ['i64', 'i32', 'i32'] });
   const { code } = defined;
@@ -81,6 +111,8 @@ export function defineStorageFunctions(module: ModuleBuilder): StorageFunctions 
   return {
     load: bySize(defineLoad),
     store: bySize(defineStore),
+    loadLeftmost: defineLoadLeftmost(module),
+    storeLeftmost: defineStoreLeftmost(module),
     probe: defineProbe(module),
     fetch: defineFetch(module),
   };

@@ -2,12 +2,13 @@ import { type Builder, type Location, sizeOf } from '../../ir/builder.js';
 import type { Type } from '../../ir/opcodes.js';
 import type { IfStatement, Statement } from '../../ir/statement.js';
 import { i32, i64, type Input, Value } from '../../ir/value.js';
+import { areas } from '../../machine/layout.js';
 import type { MachineModel } from '../../machine/processor.js';
 import { registerLayout } from '../../machine/register-file.js';
 import { Condition, givenCode } from '../../semantics/condition.js';
 import { type Branch, Cpu, type Part } from '../../semantics/cpu.js';
 import { bindOperands } from '../../semantics/operand.js';
-import { type Bank, banks, typeOfPart } from '../lowering.js';
+import { type Bank, banks, mirrored, readLeftmost, tagMisses, typeOfPart, writeLeftmost } from '../lowering.js';
 import { LINK_REGISTER } from '../state.js';
 import type { Exits } from './exits.js';
 import { Guard, splitAddress } from './guard.js';
@@ -126,6 +127,9 @@ export class TranslatingCpu extends Cpu {
   get trapsOverflow(): Value {
     return i32(0);
   }
+  get unloadedByte(): Value {
+    return i32(this.model.unloadedByte);
+  }
 
   get condition(): Condition {
     const { path } = this;
@@ -146,6 +150,17 @@ export class TranslatingCpu extends Cpu {
 
   store(address: Value, value: Value, size = sizeOf(value.type)): void {
     this.code.store(this.check(address, size, 'write'), value);
+    this.hasStored = true;
+  }
+
+  loadLeftmost(address: Value, length: Value): Value {
+    this.leaveIf(tagMisses({ offset: areas.readTags }, address, length));
+    return readLeftmost(this.code, mirrored(address, 16), length);
+  }
+
+  storeLeftmost(address: Value, value: Value, length: Value): void {
+    this.leaveIf(tagMisses({ offset: areas.writeTags }, address, length));
+    writeLeftmost(this.code, mirrored(address, 16), value, length);
     this.hasStored = true;
   }
 
