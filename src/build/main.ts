@@ -1,5 +1,6 @@
 /** Builds what is generated: the instruction tables, the interpreter and the bundled command. */
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { bundle } from './bundle.js';
 import { writeTables } from './specs/compile.js';
 
 const generated = new URL('../generated/', import.meta.url);
@@ -10,3 +11,5 @@ writeTables(generated);
 const { generateInterpreter } = await import('../engine/interpreter/generate.js');
 const { generatedInterpreter } = await import('../engine/generated-files.js');
 writeFileSync(generatedInterpreter, generateInterpreter());
+
+await bundle(['cli/emu.js', 'index.js']);

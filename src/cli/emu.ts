@@ -1,0 +1,23 @@
+/** The `emu` command. */
+import { Command } from 'commander';
+import { printable } from '../tools/text.js';
+import { addAsmCommand } from './asm.js';
+import { addDisasmCommand } from './disasm.js';
+import { reportFailure } from './failure.js';
+import { addRunCommand } from './run.js';
+import { addTraceCommand } from './trace.js';
+import { packageVersion } from './version.js';
+
+const emu = new Command('emu')
+  .description('Runs s390x (IBM z/Architecture) Linux programs')
+  .version(packageVersion())
+  .enablePositionalOptions()
+  .exitOverride()
+  .configureOutput({
+    outputError: (message, write) => write(message.replace(/^error:/, 'emu:').replace(/.+/g, printable)),
+  })
+  .addHelpText('after', '\nExample:\n  emu run ./app');
+
+for (const addCommand of [addRunCommand, addTraceCommand, addAsmCommand, addDisasmCommand]) addCommand(emu);
+
+await emu.parseAsync().catch((error: unknown) => (process.exitCode = reportFailure(error)));

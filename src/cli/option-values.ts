@@ -1,0 +1,24 @@
+/** Parsers for the values of options. */
+import { InvalidArgumentError } from 'commander';
+
+/** Decimal or `0x` hexadecimal. */
+export function wholeNumber(text: string): number {
+  const value = /^(0x[\da-f]+|\d+(e\d+)?)$/i.test(text) ? Number(text) : NaN;
+  if (!Number.isSafeInteger(value)) throw new InvalidArgumentError('It must be a whole number below 2^53.');
+  return value;
+}
+
+export function seconds(text: string): number {
+  const value = Number(text);
+  if (!(value > 0)) throw new InvalidArgumentError('It must be a number of seconds above zero.');
+  return value;
+}
+
+export function addressOrSymbol(text: string): number | string {
+  return /^\d/.test(text) ? wholeNumber(text) : text;
+}
+
+export function assignments(text: string, earlier: readonly string[] = []): string[] {
+  if (text.indexOf('=') < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return [...earlier, text];
+}

@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import { wholeNumber } from './option-values.js';
+
+export interface ProgramFlags {
+  readonly raw?: boolean;
+  readonly loadAddress?: number;
+}
+
+/** The options of every command that takes a program. */
+export function withProgramOptions(command: Command): Command {
+  return command
+    .option('--raw', 'take the file as a raw image, whatever it holds')
+    .option('--load-address <address>', 'where a raw image or source goes (default: 0x10000)', wholeNumber);
+}

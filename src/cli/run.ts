@@ -1,0 +1,98 @@
+import { type Command, Option } from 'commander';
+import { ENGINE_NAMES, type EngineName } from '../engine/engine.js';
+import { Emulator, type EmulatorOptions, loadProgram, type Result } from '../index.js';
+import { hostEnvironment, restoreArguments } from '../linux/host-invocation.js';
+import { Output, writeLines } from '../tools/output.js';
+import { describeRegisters } from '../tools/register-dump.js';
+import { describeStatistics } from '../tools/statistics.js';
+import { addressOrSymbol, assignments, seconds, wholeNumber } from './option-values.js';
+import { type ProgramFlags, withProgramOptions } from './program-options.js';
+
+export interface RunFlags extends ProgramFlags {
+  readonly entry?: number | string;
+  readonly cpu: string;
+  readonly native: string;
+  readonly simulate: boolean;
+  readonly sysroot?: string;
+  readonly env?: readonly string[];
+  readonly engine: EngineName;
+  readonly maxInstructions?: number;
+  readonly timeout?: number;
+  readonly stats?: boolean;
+  readonly statsFile?: string;
+  readonly dumpRegisters?: boolean;
+}
+
+/** The arguments and options of every command that runs a program. */
+export function withRunOptions(command: Command): Command {
+  return withProgramOptions(command)
+    .argument('<program>', 'an s390x ELF program, a .s source or a raw .bin image')
+    .argument('[args...]', "the guest's arguments")
+    .passThroughOptions()
+    .option('--entry <address>', 'the address or symbol to start at', addressOrSymbol)
+    .option('--cpu <model>', 'the machine that the guest sees: z900 to z16, archN or max', 'max')
+    .option('--native <model>', 'the machine whose instructions need no simulation', 'z196')
+    .option('--no-simulate', 'make extended instructions trap, and hide their facilities')
+    .option('--sysroot <dir>', 'a folder in which absolute paths are tried first')
+    .option('--env <name=value>', 'add to the environment; repeatable', assignments)
+    .addOption(new Option('--engine <engine>', 'jit translates at first sight').choices(ENGINE_NAMES).default('auto'))
+    .option('--max-instructions <n>', 'stop with status 124 after this many instructions', wholeNumber)
+    .option('--timeout <seconds>', 'stop with status 124 after this long', seconds)
+    .option('--stats', 'print statistics on standard error')
+    .option('--stats-file <file>', 'write statistics as JSON')
+    .option('--dump-registers', 'print the final registers on standard error');
+}
+
+function environmentWith(added: readonly string[] = []) {
+  const nameOf = (variable: string | Uint8Array) => Buffer.from(variable).toString().split('=', 1)[0];
+  return [...new Map([...hostEnvironment(), ...added].map((variable) => [nameOf(variable), variable])).values()];
+}
+
+async function describeEnding(emulator: Emulator, { outcome }: Result, flags: RunFlags): Promise<string[]> {
+  if (outcome.kind === 'exit') return [];
+  if (outcome.kind === 'signal') {
+    // As in a shell, a writer whose reader has gone ends quietly.
+    if (outcome.name === 'SIGPIPE') return [];
+    const { describeFatalSignal } = await import('../tools/fatal-signal.js');
+    return describeFatalSignal(emulator.process, outcome);
+  }
+  const limit = outcome.limit === 'time' ? `--timeout ${flags.timeout}` : `--max-instructions ${flags.maxInstructions}`;
+  return [`emu: the program reached the limit of ${limit}`];
+}
+
+/** Runs a program as the flags say, and gives the exit status. `beforeReport` is called as soon as it has ended. */
+export async function runProgram(
+  path: string,
+  args: readonly string[],
+  flags: RunFlags,
+  { beforeReport, ...extra }: EmulatorOptions & { beforeReport?: () => void } = {},
+): Promise<number> {
+  const emulator = new Emulator(await loadProgram(path, flags), {
+    ...flags,
+    args: restoreArguments(args),
+    env: environmentWith(flags.env),
+    timeoutSeconds: flags.timeout,
+    statistics: flags.stats || flags.statsFile !== undefined,
+    ...extra,
+  });
+  // Opened first, so that a bad path does not cost the user a long run.
+  const statsFile = flags.statsFile === undefined ? undefined : new Output(flags.statsFile);
+  const result = await emulator.run();
+  beforeReport?.();
+  statsFile?.line(JSON.stringify(result.statistics, null, 2));
+  statsFile?.close();
+  writeLines(2, [
+    ...(await describeEnding(emulator, result, flags)),
+    ...(flags.dumpRegisters ? describeRegisters(emulator.registers) : []),
+    ...(flags.stats && result.statistics ? describeStatistics(result.statistics) : []),
+  ]);
+  return result.exitStatus;
+}
+
+export function addRunCommand(emu: Command): void {
+  withRunOptions(emu.command('run').description('run a program'))
+    .addHelpText('after', '\nExample:\n  emu run --cpu z13 --stats ./app input.txt')
+    .action(async (path: string, args: string[], flags: RunFlags) => {
+      process.exitCode = await runProgram(path, args, flags);
+    });
+}

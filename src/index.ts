@@ -1,0 +1,73 @@
+/** The library API. The commands are built on it. */
+import type { EngineName } from './engine/engine.js';
+import { type Environment, type GuestString, Kernel, type KernelOptions, type Outcome } from './linux/kernel.js';
+import type { Process } from './linux/process.js';
+import type { Program } from './linux/program.js';
+import type { Observer } from './machine/observer.js';
+import type { RegisterFile } from './machine/register-file.js';
+import { Monitor, type MonitorOptions } from './monitor/monitor.js';
+import { collectStatistics, type Statistics } from './tools/statistics.js';
+
+export { loadProgram, type Program, ProgramError, programFromBytes, programFromSource } from './linux/program.js';
+export { ConfigurationError } from './monitor/models.js';
+export type { Observer, Outcome, Statistics };
+
+export interface EmulatorOptions extends MonitorOptions, Omit<KernelOptions, 'monitor' | 'engine' | 'onProcessor'> {
+  /** The arguments after the program's name. */
+  readonly args?: readonly GuestString[];
+  readonly env?: Environment;
+  readonly engine?: EngineName;
+  /** Counts instructions by kind, which slows translated code, and makes the result include statistics. */
+  readonly statistics?: boolean;
+  /** Gives an observer for each guest process. */
+  readonly observe?: (process: Process) => Observer;
+}
+
+export interface Result {
+  readonly outcome: Outcome;
+  /** The guest's status, 128 + n for signal n, or 124 for a limit. */
+  readonly exitStatus: number;
+  readonly statistics?: Statistics;
+}
+
+const LIMIT_REACHED = 124;
+
+function exitStatusOf(outcome: Outcome): number {
+  if (outcome.kind === 'exit') return outcome.status;
+  return outcome.kind === 'signal' ? 128 + outcome.signal : LIMIT_REACHED;
+}
+
+/** One run of one program. Emulators share nothing, so a host may have many. */
+export class Emulator {
+  readonly monitor: Monitor;
+  readonly kernel: Kernel;
+  /** The first guest process. */
+  readonly process: Process;
+
+  constructor(
+    program: Program,
+    private readonly options: EmulatorOptions = {},
+  ) {
+    const { args = [], env, engine, statistics, observe } = options;
+    this.monitor = new Monitor(options);
+    this.kernel = new Kernel({
+      ...options,
+      monitor: this.monitor,
+      engine: { engine, countByInstruction: statistics },
+      onProcessor: observe && ((processor, _, process) => processor.addObserver(observe(process))),
+    });
+    this.process = this.kernel.start(program, [program.path, ...args], env);
+  }
+
+  /** Those of the thread that is running, or that ran last, in the first process. */
+  get registers(): RegisterFile {
+    return this.process.processor.registers;
+  }
+
+  async run(): Promise<Result> {
+    const outcome = await this.kernel.run();
+    const exitStatus = exitStatusOf(outcome);
+    const statistics = this.options.statistics ? collectStatistics(this.kernel, exitStatus) : undefined;
+    return { outcome, exitStatus, statistics };
+  }
+}

@@ -1,0 +1,54 @@
+/** The message for a guest that a signal killed: where, at which instruction, and why. */
+import { fetchInstruction } from '../engine/fetch.js';
+import { instructionLength } from '../isa/decoder.js';
+import { disassemble } from '../isa/disassembler.js';
+import type { Process, Termination } from '../linux/process.js';
+import { toAddress } from '../machine/layout.js';
+import { DataExceptionCode, Interruption, ProgramException } from '../machine/program-exception.js';
+import { hex, instructionBytes, printable, symbolText } from './text.js';
+
+const CAUSES: Readonly<Record<number, string>> = {
+  [Interruption.execute]: 'execute exception: this instruction cannot be the target of EXECUTE',
+  [Interruption.specification]: 'specification exception: an operand is misaligned, or a register or field is invalid',
+  [Interruption.fixedPointOverflow]: 'integer overflow, which the program mask makes an exception',
+  [Interruption.fixedPointDivide]: 'integer division by zero, or a result too large for its register',
+  [Interruption.decimalOverflow]: 'decimal overflow',
+  [Interruption.decimalDivide]: 'decimal division by zero, or a quotient too large',
+  [Interruption.specialOperation]: 'special-operation exception: the instruction is not allowed here',
+  [Interruption.vectorProcessing]: 'a vector floating-point exception whose trap is enabled',
+};
+
+const ACCESS_PROBLEMS: Readonly<Record<number, string>> = {
+  [Interruption.pageTranslation]: 'nothing is mapped there',
+  [Interruption.protection]: 'the page does not permit that',
+  [Interruption.addressing]: 'it lies past the end of the mapped file',
+};
+
+function explain({ code, details }: ProgramException): string {
+  const { explanation, address, access, dataExceptionCode = DataExceptionCode.general } = details;
+  if (explanation !== undefined) return printable(explanation);
+  if (address !== undefined) return `cannot ${access} ${hex(BigInt(address))}: ${ACCESS_PROBLEMS[code]}`;
+  if (code !== Interruption.data) return CAUSES[code] ?? `program interruption ${hex(code)}`;
+  if (dataExceptionCode === DataExceptionCode.general) return 'data exception: an operand is not valid decimal data';
+  if (dataExceptionCode === DataExceptionCode.compareAndTrap) return 'the condition of the trap was met';
+  return `a floating-point exception whose trap is enabled (data-exception code ${hex(dataExceptionCode, 2)})`;
+}
+
+function instructionLines(process: Process, address: bigint): string[] {
+  try {
+    const bits = fetchInstruction(process.memory, toAddress(address));
+    const bytes = instructionBytes(bits, instructionLength(Math.floor(bits / 2 ** 40)));
+    return [`  ${bytes}   ${disassemble(bits, address, { ignoreUnusedBits: true }).text}`];
+  } catch (thrown) {
+    if (thrown instanceof ProgramException) return [];
+    throw thrown;
+  }
+}
+
+export function describeFatalSignal(process: Process, termination: Termination & { kind: 'signal' }): string[] {
+  const { name, threadNumber, address, exception } = termination;
+  const place = process.symbolize(address);
+  const where = place ? ` (${[symbolText(place), printable(place.file)].filter(Boolean).join(', ')})` : '';
+  const heading = `emu: ${name} in thread ${threadNumber} at ${hex(address)}${where}`;
+  return exception ? [heading, ...instructionLines(process, address), `  ${explain(exception)}`] : [heading];
+}

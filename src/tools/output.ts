@@ -1,0 +1,67 @@
+import { closeSync, openSync, writeSync } from 'node:fs';
+
+/** A file of the user's could not be read or written. */
+export class FileError extends Error {
+  constructor(verb: 'read' | 'write', path: string, cause: unknown) {
+    // Node's messages read "ENOENT: no such file or directory, open 'x'".
+    const reason = cause instanceof Error ? cause.message.replace(/^\w+: |, \w+( '.*')?$/gs, '') : String(cause);
+    super(`cannot ${verb} ${path}: ${reason}`);
+  }
+}
+
+/** Whoever read the output has gone, as `head` does. That is no error. */
+export class OutputClosed extends Error {}
+
+const BUFFER_SIZE = 1 << 16;
+const STANDARD_NAMES = ['standard input', 'standard output', 'standard error'];
+
+/** Buffered output that is written synchronously, so that it keeps its place among the guest's and needs no queue. */
+export class Output {
+  private pending = '';
+  private readonly descriptor: number;
+
+  /** A path, or one of the standard descriptors. */
+  constructor(private readonly target: string | 1 | 2) {
+    try {
+      this.descriptor = typeof target === 'number' ? target : openSync(target, 'w');
+    } catch (cause) {
+      throw new FileError('write', String(target), cause);
+    }
+  }
+
+  line(text: string): void {
+    this.pending += `${text}\n`;
+    if (this.pending.length >= BUFFER_SIZE) this.flush();
+  }
+
+  flush(): void {
+    const bytes = Buffer.from(this.pending);
+    this.pending = '';
+    this.write(bytes);
+  }
+
+  write(bytes: Uint8Array): void {
+    for (let done = 0; done < bytes.length;) {
+      try {
+        done += writeSync(this.descriptor, bytes, done);
+      } catch (cause) {
+        const { code } = cause as NodeJS.ErrnoException;
+        if (code === 'EPIPE') throw new OutputClosed();
+        const name = typeof this.target === 'number' ? STANDARD_NAMES[this.target] : this.target;
+        if (code !== 'EAGAIN') throw new FileError('write', name, cause);
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      }
+    }
+  }
+
+  close(): void {
+    this.flush();
+    if (typeof this.target === 'string') closeSync(this.descriptor);
+  }
+}
+
+export function writeLines(target: string | 1 | 2, lines: Iterable<string>): void {
+  const output = new Output(target);
+  for (const line of lines) output.line(line);
+  output.close();
+}

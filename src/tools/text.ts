@@ -1,0 +1,23 @@
+/** How numbers, names and instructions read in emu's output. */
+import type { SymbolizedAddress } from '../linux/process.js';
+
+/** Names from guests and users must not reach a terminal as control codes. */
+export function printable(text: string): string {
+  return text.replace(/\p{C}/gu, (character) => `\\u{${character.codePointAt(0)?.toString(16)}}`);
+}
+
+export function hex(value: number | bigint, digits = 0): string {
+  return `0x${value.toString(16).padStart(digits, '0')}`;
+}
+
+/** `b9 ec 30 24`, from a left-aligned 48-bit instruction. */
+export function instructionBytes(bits: number, length: number, separator = ' '): string {
+  const digits = bits.toString(16).padStart(12, '0');
+  return Array.from({ length }, (_, index) => digits.slice(2 * index, 2 * index + 2)).join(separator);
+}
+
+/** `multiply+0x12`, or nothing where no symbol covers the address. */
+export function symbolText(place: Pick<SymbolizedAddress, 'name' | 'offset'> | undefined): string {
+  if (place?.name === undefined) return '';
+  return printable(place.name) + (place.offset ? `+${hex(place.offset)}` : '');
+}
