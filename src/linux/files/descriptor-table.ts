@@ -23,6 +23,10 @@ export class DescriptorTable {
     return this.entry(number).file;
   }
 
+  find(number: number): OpenFile | undefined {
+    return this.entries.get(number)?.file;
+  }
+
   lowestFree(from = 0): number {
     if (from < 0 || (from > 0 && from >= this.limit())) fail('EINVAL');
     let number = from;

@@ -21,6 +21,9 @@ export interface DirectoryEntry {
  */
 export abstract class OpenFile {
   readonly changed = new WaitQueue();
+  readonly closed = new WaitQueue();
+  /** What /proc shows in place of a path. */
+  declare readonly description?: ByteString;
   private references = 0;
 
   /** `flags` are those of open. `path` is the host's, if the file has one. */
@@ -35,6 +38,11 @@ export abstract class OpenFile {
 
   get isWritable(): boolean {
     return !(this.flags & Open.PATH) && [Open.WRONLY, Open.RDWR].some((mode) => mode === (this.flags & Open.ACCMODE));
+  }
+
+  /** epoll refuses such a file. */
+  get isAlwaysReady(): boolean {
+    return this.readiness === OpenFile.prototype.readiness;
   }
 
   abstract status(): FileStatus;
@@ -64,8 +72,32 @@ export abstract class OpenFile {
   }
 
   release(): void {
-    if (--this.references === 0) this.close?.();
+    if (--this.references > 0) return;
+    this.closed.wake();
+    this.close?.();
   }
+}
+
+/** A file that the host knows nothing of. */
+export abstract class KernelFile extends OpenFile {
+  constructor(
+    private readonly inode: FileStatus,
+    flags: number,
+    path?: ByteString,
+  ) {
+    super(flags, path);
+  }
+
+  status(): FileStatus {
+    return this.inode;
+  }
+}
+
+/** What poll and epoll report of a file. Errors and hang-ups come unasked. */
+export function reportedEvents(file: OpenFile, wanted: number): number {
+  const events = file.readiness();
+  const synonyms = (events & Poll.IN ? Poll.RDNORM : 0) | (events & Poll.OUT ? Poll.WRNORM : 0);
+  return (events | synonyms) & (wanted | Poll.ERR | Poll.HUP);
 }
 
 /** Where lseek leads, given the file's offset and size. */
