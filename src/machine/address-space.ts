@@ -3,6 +3,7 @@ import { type Mapping, Mappings, Protection } from './mappings.js';
 import { PageStore } from './page-store.js';
 import { createTagTables } from './page-tags.js';
 import { type Access, Interruption, ProgramException } from './program-exception.js';
+import type { PageCopy, SharedPage } from './shared-page.js';
 
 /** Guest storage, in the guest's byte order. An access that is not permitted throws and changes nothing. */
 export interface Storage {
@@ -22,13 +23,24 @@ export class AddressSpace implements Storage {
   readonly mappings = new Mappings();
   /** Told before bytes of a page given to `watchCode` change or stop being executable. */
   onCodeChange?: (address: number, length: number) => void;
+  /** A page that would take the resident size past this many bytes is refused, like one past the end of a file. */
+  residentLimit = Infinity;
 
   private readonly pages = new PageStore();
   private readonly tags = createTagTables(this.pages.memory.buffer, this.pages.ownsSlot);
   private readonly codePages = new Set<number>();
+  private readonly sharedCopies = new Map<number, PageCopy & { readonly original: SharedPage }>();
 
   get webAssemblyMemory(): WebAssembly.Memory {
     return this.pages.memory;
+  }
+
+  get residentSize(): number {
+    return this.pages.count * PAGE_SIZE;
+  }
+
+  isResident(address: number): boolean {
+    return this.pages.has(pageOf(address));
   }
 
   /** Maps fresh pages over whatever was there. */
@@ -51,10 +63,7 @@ export class AddressSpace implements Storage {
 
   /** Forgets the contents of a range, which then reads as it did when first mapped. */
   discard(start: number, end: number): void {
-    for (const page of this.pages.present(pageOf(start), pageOf(end))) {
-      this.withdraw(page);
-      this.pages.remove(page);
-    }
+    for (const page of this.pages.present(pageOf(start), pageOf(end))) this.remove(page);
   }
 
   /** Moves the mappings of a range, with their contents, to another that it does not overlap. */
@@ -66,7 +75,9 @@ export class AddressSpace implements Storage {
     }
     const contents = new Uint8Array(PAGE_SIZE);
     for (const page of this.pages.present(pageOf(start), pageOf(end))) {
+      if (this.sharedCopies.has(page)) continue;
       this.pages.read(page, 0, PAGE_SIZE, contents, 0);
+      this.remove(page);
       this.pages.add(page + distance / PAGE_SIZE);
       this.pages.write(page + distance / PAGE_SIZE, 0, PAGE_SIZE, contents, 0);
     }
@@ -119,13 +130,43 @@ export class AddressSpace implements Storage {
     if (!mapping) throw new ProgramException(Interruption.pageTranslation, details);
     if (needed && !(mapping.protection & needed)) throw new ProgramException(Interruption.protection, details);
     if (this.pages.has(page)) return;
-    if (!mapping.source) return this.pages.add(page);
-    const contents = new Uint8Array(PAGE_SIZE);
-    if (!mapping.source.fill((mapping.offset ?? 0) + start - mapping.start, contents)) {
+    if (this.residentSize >= this.residentLimit || !this.bringIn(page, mapping)) {
       throw new ProgramException(Interruption.addressing, details);
     }
+  }
+
+  private bringIn(page: number, { source, offset = 0, start, shared }: Mapping): boolean {
+    const position = offset + page * PAGE_SIZE - start;
+    const original = shared ? source?.sharedPage?.(position) : undefined;
+    const contents = original?.contents ?? (source && new Uint8Array(PAGE_SIZE));
+    if (shared ? !original : contents && !source?.fill(position, contents)) return false;
     this.pages.add(page);
-    this.pages.write(page, 0, PAGE_SIZE, contents, 0);
+    if (contents) this.pages.write(page, 0, PAGE_SIZE, contents, 0);
+    if (original) this.share(page, original);
+    return true;
+  }
+
+  private share(page: number, original: SharedPage): void {
+    const surrender = (target: Uint8Array) => {
+      this.tags.write.withdraw(page);
+      this.pages.read(page, 0, PAGE_SIZE, target, 0);
+    };
+    const copy = { original, surrender, drop: () => this.remove(page) };
+    this.sharedCopies.set(page, copy);
+    original.join(copy);
+  }
+
+  private prepareToWrite(page: number): void {
+    const copy = this.sharedCopies.get(page);
+    copy?.original.makeWriter(copy);
+  }
+
+  private remove(page: number): void {
+    const copy = this.sharedCopies.get(page);
+    copy?.original.leave(copy);
+    this.sharedCopies.delete(page);
+    this.withdraw(page);
+    this.pages.remove(page);
   }
 
   /** Generated code takes a write tag as leave to read too, so none is ever granted without the read tag. */
@@ -134,6 +175,7 @@ export class AddressSpace implements Storage {
     this.tags.read.grant(page);
     if (access === 'write') {
       if (this.codePages.has(page)) return;
+      this.prepareToWrite(page);
       this.pages.markWritten(page);
     }
     this.tags[access].grant(page);
@@ -149,6 +191,11 @@ export class AddressSpace implements Storage {
       const page = pageOf(address + done);
       const offset = address + done - page * PAGE_SIZE;
       const length = Math.min(PAGE_SIZE - offset, bytes.length - done);
+      if (this.sharedCopies.size > 0) {
+        // The range may hold a shared page twice, and writing to one copy drops the other.
+        if (!this.pages.has(page)) this.touch(page, address, direction);
+        if (direction === 'write') this.prepareToWrite(page);
+      }
       if (direction === 'write' && this.codePages.has(page)) this.onCodeChange?.(address + done, length);
       this.pages[direction](page, offset, length, bytes, done);
       done += length;

@@ -1,4 +1,5 @@
 import { FIRST_RESERVED_SLOT, MEMORY_SIZE, PAGE_SIZE } from './layout.js';
+import type { SharedPage } from './shared-page.js';
 
 /** The bits are Linux's. As on the real machine, any of them allows reading. */
 export const Protection = { none: 0, read: 1, write: 2, execute: 4, all: 7 } as const;
@@ -7,6 +8,10 @@ export const Protection = { none: 0, read: 1, write: 2, execute: 4, all: 7 } as 
 export interface PageSource {
   /** Fills a zeroed page with what lies at `offset`. False if there is no such page, as past the end of a file. */
   fill(offset: number, page: Uint8Array): boolean;
+  /** The page at `offset` for shared mappings, if there is one. */
+  sharedPage?(offset: number): SharedPage | undefined;
+  /** Told by how many bytes its mappings have grown or shrunk. Splitting and joining them leaves that sum alone. */
+  countMapped?(change: number): void;
 }
 
 export interface Mapping {
@@ -17,6 +22,12 @@ export interface Mapping {
   readonly source?: PageSource;
   /** Where `start` lies in the source. */
   readonly offset?: number;
+  /** Whether writes reach the source, and all else that shares it. Such pages are never copied to a forked child. */
+  readonly shared?: boolean;
+  /** The protections that it may never be given. */
+  readonly forbidden?: number;
+  /** What a forked child gets in place of the contents. */
+  readonly onFork?: 'nothing' | 'zeros';
 }
 
 /** One past the highest address of a Linux process with three levels of page tables. */
@@ -34,9 +45,11 @@ function clip(mapping: Mapping, start: number, end: number): Mapping {
   return { ...mapping, start: from, end: Math.min(mapping.end, end), offset };
 }
 
+const ATTRIBUTES = ['protection', 'name', 'source', 'shared', 'forbidden', 'onFork'] as const;
+
 function continues(left: Mapping, right: Mapping): boolean {
   const offset = left.offset === undefined ? undefined : left.offset + left.end - left.start;
-  const alike = left.protection === right.protection && left.name === right.name && left.source === right.source;
+  const alike = ATTRIBUTES.every((attribute) => left[attribute] === right[attribute]);
   return left.end === right.start && alike && offset === right.offset;
 }
 
@@ -88,6 +101,7 @@ export class Mappings {
 
   /** Makes `mappings`, which lie within the range, all that it holds. */
   replace(start: number, end: number, mappings: readonly Mapping[]): void {
+    const replaced = this.within(start, end);
     const first = this.firstEndingAfter(start - 1);
     let last = first;
     while (this.sorted[last]?.start <= end) last++;
@@ -101,6 +115,8 @@ export class Mappings {
       else joined.push(mapping);
     }
     this.sorted.splice(first, touched.length, ...joined);
+    for (const added of mappings) added.source?.countMapped?.(added.end - added.start);
+    for (const removed of replaced) removed.source?.countMapped?.(removed.start - removed.end);
   }
 
   /**

@@ -19,6 +19,9 @@ export class PageStore {
   private readonly written = new Uint8Array(SLOT_COUNT);
   private readonly sideBuffers = new Map<number, Uint8Array>();
 
+  /** How many pages are present. */
+  count = 0;
+
   readonly ownsSlot = (page: number): boolean => page >= 0 && this.owners[slotOf(page)] === page + 1;
 
   has(page: number): boolean {
@@ -27,12 +30,14 @@ export class PageStore {
 
   /** Adds a page of zeros. */
   add(page: number): void {
+    this.count++;
     const slot = slotOf(page);
     if (slot < FIRST_RESERVED_SLOT && this.owners[slot] === 0) this.owners[slot] = page + 1;
     else this.sideBuffers.set(page, new Uint8Array(PAGE_SIZE));
   }
 
   remove(page: number): void {
+    this.count--;
     if (this.sideBuffers.delete(page)) return;
     const slot = slotOf(page);
     const end = MEMORY_SIZE - slot * PAGE_SIZE;

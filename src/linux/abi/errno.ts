@@ -157,3 +157,13 @@ export function errnoOf(thrown: unknown): ErrnoName | undefined {
   if (!(thrown instanceof Error && 'code' in thrown && typeof thrown.code === 'string')) return undefined;
   return thrown.code in Errno ? (thrown.code as ErrnoName) : HOST_CODES[thrown.code];
 }
+
+/** The result of an action, or nothing if it fails with an errno. */
+export function unlessFailing<Result>(action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch (thrown) {
+    if (errnoOf(thrown)) return undefined;
+    throw thrown;
+  }
+}
