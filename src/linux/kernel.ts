@@ -6,8 +6,10 @@ import type { Monitor } from '../monitor/monitor.js';
 import { toByteString } from './abi/byte-string.js';
 import { Inodes } from './files/inodes.js';
 import { openStandardFiles, type StandardStreams } from './files/standard-files.js';
+import { loadDynamicLinker } from './loader/program-file.js';
 import type { Program } from './loader/program-image.js';
 import { RAW_RETURN_ADDRESS, startProcess } from './loader/start-process.js';
+import { Symbolizer } from './loader/symbolizer.js';
 import { Process, type Termination } from './process.js';
 import { Scheduler } from './scheduler.js';
 import { deliverSignals } from './signals/delivery.js';
@@ -56,6 +58,7 @@ export class Kernel implements Supervisor {
   readonly processes = new Map<number, Process>();
   /** How often each call that emu lacks was made, by name. */
   readonly unknownSystemCalls = new Map<string, number>();
+  readonly symbolizer = new Symbolizer();
   /** The thread that is running, or that ran last. */
   private current?: Thread;
   private threadsCreated = 0;
@@ -90,11 +93,18 @@ export class Kernel implements Supervisor {
 
   /** Creates the first process. `args` is the whole of `argv`, starting with the program's name. */
   start(program: Program, args: readonly GuestString[] = [program.path], environment: Environment = []): Process {
-    const first = new Process(this, this.world.firstProcessId, program);
+    const first = new Process(
+      this,
+      this.world.firstProcessId,
+      program,
+      loadDynamicLinker(program, this.options.sysroot),
+    );
     this.processes.set(first.id, first);
     this.current = this.createThread(first);
     first.switchTo(this.current);
-    startProcess(this.current, args.map(toByteString), variablesOf(environment).map(toByteString));
+    const given = args.map(toByteString);
+    const argv = program.scriptArguments ? [...program.scriptArguments, ...given.slice(1)] : given;
+    startProcess(this.current, argv, variablesOf(environment).map(toByteString));
     openStandardFiles(first.descriptors, this.scheduler, this.options.stdio);
     this.options.onProcessor?.(first.processor, first.engine, first);
     return first;

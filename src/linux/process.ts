@@ -6,17 +6,23 @@ import type { ByteString } from './abi/byte-string.js';
 import { Resource, RESOURCE_COUNT, type rlimit, UNLIMITED } from './abi/process.js';
 import type { ValueOf } from './abi/structure.js';
 import { DescriptorTable } from './files/descriptor-table.js';
-import { FileSystemView, realPathOf } from './files/file-system-view.js';
+import { FileSystemView } from './files/file-system-view.js';
 import { Futexes } from './futexes.js';
 import type { Kernel } from './kernel.js';
 import type { Program } from './loader/program-image.js';
-import { type LoadedProgram, mapMainProgram } from './loader/start-process.js';
+import { fileOf, type LoadedProgram, mapMainProgram } from './loader/start-process.js';
+import type { SymbolizedAddress } from './loader/symbolizer.js';
 import { ProcessSignals } from './signals/state.js';
 import type { Thread } from './thread.js';
 import { UserMemory } from './user-memory.js';
 
 export type Termination =
-  | { readonly kind: 'exit'; readonly status: number }
+  | {
+      readonly kind: 'exit';
+      readonly status: number;
+      /** For the user, if emu can tell what the program lacked. */
+      readonly advice?: string;
+    }
   | {
       readonly kind: 'signal';
       readonly signal: number;
@@ -27,12 +33,7 @@ export type Termination =
       readonly exception?: ProgramException;
     };
 
-export interface SymbolizedAddress {
-  /** Absent if no symbol covers the address. The offset is then from the start of the file's image. */
-  readonly name?: string;
-  readonly offset: number;
-  readonly file: string;
-}
+export type { SymbolizedAddress };
 
 function defaultLimits(): ValueOf<typeof rlimit>[] {
   const limits = Array.from({ length: RESOURCE_COUNT }, () => ({ soft: UNLIMITED, hard: UNLIMITED }));
@@ -69,13 +70,14 @@ export class Process {
     readonly kernel: Kernel,
     readonly id: number,
     program: Program,
+    dynamicLinker?: Program,
   ) {
     this.processor = new Processor(kernel.monitor, kernel);
     this.memory = this.processor.memory;
     this.user = new UserMemory(this.memory);
     this.engine = new Engine(this.processor, kernel.monitor, kernel.options.engine);
-    this.executable = realPathOf(program.path);
-    this.image = mapMainProgram(this.memory, program, this.executable);
+    this.executable = fileOf(program);
+    this.image = mapMainProgram(this.memory, program, dynamicLinker);
     this.programBreak = this.image.end;
   }
 
@@ -88,13 +90,6 @@ export class Process {
   }
 
   symbolize(address: number | bigint): SymbolizedAddress | undefined {
-    const { program, bias, start, end } = this.image;
-    if (address < start || address >= end) return undefined;
-    const symbol = program.symbols.at(Number(address) - bias);
-    return {
-      name: symbol?.name,
-      offset: Number(address) - (symbol ? bias + symbol.address : start),
-      file: program.path,
-    };
+    return this.kernel.symbolizer.symbolize(Number(address), this.image, this.memory.mappings);
   }
 }

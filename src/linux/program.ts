@@ -1,13 +1,15 @@
 /** Turns a file into a `Program`, going by its content first and its name second. */
-import { readFileSync, statSync } from 'node:fs';
 import { ADDRESS_LIMIT, Protection } from '../machine/mappings.js';
-import { errnoOf } from './abi/errno.js';
-import { ElfError, isElf } from './elf/elf-file.js';
-import { elfProgram } from './loader/elf-program.js';
-import { NOT_FOUND, type Program, ProgramError } from './loader/program-image.js';
+import { type ByteString, toByteString } from './abi/byte-string.js';
+import { isElf } from './elf/elf-file.js';
+import { loadNeededFile, parseElfProgram, readProgramFile } from './loader/program-file.js';
+import { type Program, ProgramError } from './loader/program-image.js';
+import { interpreterCommand, isScript, MAX_SCRIPT_DEPTH } from './loader/script.js';
 import { SymbolTable } from './loader/symbol-table.js';
+import { preferSysroot } from './loader/sysroot.js';
 
 export { type CodeRange, type Program, ProgramError } from './loader/program-image.js';
+export { defaultSysroot } from './loader/sysroot.js';
 
 export const DEFAULT_LOAD_ADDRESS = 0x10000;
 
@@ -19,21 +21,23 @@ export interface LoadOptions {
   readonly entry?: number | string;
   /** Also accepts s390x ELF files that can be read but not run, such as libraries and object files. */
   readonly inspectOnly?: boolean;
+  /** Where an absolute path, the program's or that in a `#!` line, is tried first. */
+  readonly sysroot?: string;
 }
 
 export async function loadProgram(path: string, options: LoadOptions = {}): Promise<Program> {
-  return programFromBytes(readProgramFile(path), path, options);
+  const hostPath = preferSysroot(toByteString(path), options.sysroot);
+  const program = await programFromBytes(readProgramFile(hostPath, path), path, options);
+  return program.scriptArguments ? program : { ...program, hostPath };
 }
 
 /** `path` names the program in messages, and its extension tells sources from raw images. */
 export async function programFromBytes(bytes: Uint8Array, path: string, options: LoadOptions = {}): Promise<Program> {
   if (bytes.length === 0) throw new ProgramError(`${path} is empty`);
-  if (!options.raw && isElf(bytes)) {
-    try {
-      return withEntry(elfProgram(path, bytes, !options.inspectOnly), options.entry);
-    } catch (error) {
-      throw error instanceof ElfError ? new ProgramError(`${path} ${error.message}`) : error;
-    }
+  if (!options.raw && isElf(bytes)) return withEntry(parseElfProgram(path, bytes, !options.inspectOnly), options.entry);
+  if (!options.raw && isScript(bytes)) {
+    if (options.inspectOnly) throw new ProgramError(`${path} is a script, which has no instructions`);
+    return interpreterOf(bytes, path, [toByteString(path)], options.sysroot);
   }
   if (options.raw || /\.bin$/i.test(path)) return withEntry(rawImage(path, bytes, options, new Map()), options.entry);
   if (!/\.s$/i.test(path)) throw new ProgramError(`${path} ${describeUnknown(bytes)}`);
@@ -56,18 +60,17 @@ export async function programFromSource(
   return withEntry(rawImage(path, bytes, options, symbols), options.entry ?? entry);
 }
 
-function readProgramFile(path: string): Uint8Array {
-  try {
-    const status = statSync(path);
-    if (status.isDirectory()) throw new ProgramError(`${path} is a directory`);
-    if (status.isCharacterDevice() || status.isBlockDevice()) throw new ProgramError(`${path} is a device`);
-    return readFileSync(path);
-  } catch (error) {
-    if (error instanceof ProgramError || !(error instanceof Error)) throw error;
-    const code = errnoOf(error);
-    if (code === 'ENOENT' || code === 'ENOTDIR') throw new ProgramError(`${path} does not exist`, NOT_FOUND);
-    throw new ProgramError(`${path} cannot be read: ${code === 'EACCES' ? 'permission denied' : error.message}`);
-  }
+/** `args` starts with the name by which the script was reached. */
+function interpreterOf(script: Uint8Array, path: string, args: ByteString[], sysroot?: string, depth = 0): Program {
+  const command = interpreterCommand(script);
+  if (command.length === 0) throw new ProgramError(`${path} is a script that names no interpreter`);
+  if (depth > MAX_SCRIPT_DEPTH) throw new ProgramError(`${path} is reached through too many other scripts`);
+  const scriptArguments = [...command, ...args];
+  return loadNeededFile(command[0], `${path} is a script`, sysroot, (bytes, hostPath) =>
+    isScript(bytes)
+      ? interpreterOf(bytes, hostPath, scriptArguments, sysroot, depth + 1)
+      : { ...parseElfProgram(hostPath, bytes), scriptArguments },
+  );
 }
 
 function rawImage(path: string, bytes: Uint8Array, options: LoadOptions, labels: ReadonlyMap<string, number>): Program {
@@ -99,7 +102,6 @@ function withEntry(program: Program, wanted: number | string = program.entry): P
 
 function describeUnknown(bytes: Uint8Array): string {
   const start = Buffer.from(bytes.subarray(0, 256)).toString('latin1');
-  if (start.startsWith('#!')) return 'is a script, which emu does not support yet: run its interpreter instead';
   if (start.startsWith('!<arch>')) return 'is an archive, not a program';
   if (start.startsWith('MZ')) return 'is a Windows program, not one for s390x Linux';
   if (start.startsWith('\xcf\xfa\xed\xfe')) return 'is a macOS program, not one for s390x Linux';

@@ -38,7 +38,14 @@ function elf({ header, segment, second } = {}) {
   return bytes;
 }
 
-const start = (program) => new Kernel({ monitor: new Monitor({}) }).start(program);
+const start = (program, sysroot, args) => new Kernel({ monitor: new Monitor({}), sysroot }).start(program, args);
+
+/** Asks for the dynamic linker `/ld.so`. */
+function dynamicElf() {
+  const bytes = elf({ second: { type: 3, offset: 0x3a0, fileSize: 7 } });
+  bytes.write('/ld.so\0', 0x3a0);
+  return bytes;
+}
 
 t.test('a file that cannot run gets one line that names the cause, and the right status', async (t) => {
   const x86 = elf();
@@ -53,7 +60,7 @@ t.test('a file that cannot run gets one line that names the cause, and the right
     object: [elf({ header: { type: 1 } }), /object file/],
     old: [elf({ header: { class: 1 } }), /31-bit/],
     x86: [x86, /x86-64/],
-    dynamic: [elf({ second: { type: 3, offset: 0x381, fileSize: 5 } }), /dynamically linked/],
+    nameless: ['#!  \n', /names no interpreter/],
     text: ['hello', /--raw/],
   };
   const folder = t.testdir(Object.fromEntries(Object.entries(cases).map(([name, [content]]) => [name, content])));
@@ -95,6 +102,33 @@ t.test('a position-independent program is moved, zero-filled, symbolized and tol
   const auxiliary = new Map(process.user.load(stack + 4 * 8, array(array(word, 2), 18)));
   t.same([auxiliary.get(Auxiliary.ENTRY), auxiliary.get(Auxiliary.PHDR)], [entry, entry - 0x100 + 64]);
   t.equal(process.memory.mappings.at(stack).protection & Protection.execute, 0);
+});
+
+t.test('a dynamic program starts in the linker of the sysroot, and without one says how to get it', async (t) => {
+  const program = await programFromBytes(dynamicElf(), 'app');
+  t.throws(() => start(program), { status: 127, message: /ld.so does not exist.*--sysroot.*emu-make-sysroot/ });
+  const process = start(program, t.testdir({ 'ld.so': elf({ header: { type: 3 } }) }));
+  const { registers } = process.processor;
+  const entry = Number(registers.instructionAddress);
+  t.match(process.symbolize(entry), { name: 'main', offset: 0, file: /ld\.so$/ });
+  const auxiliary = new Map(process.user.load(Number(registers.general(15)) + 4 * 8, array(array(word, 2), 18)));
+  t.same([auxiliary.get(Auxiliary.BASE), auxiliary.get(Auxiliary.ENTRY)], [entry - 0x100, 0x100_0100]);
+});
+
+t.test('a script runs its interpreter, with the rest of the line as one argument', async (t) => {
+  const sysroot = t.testdir({
+    app: elf(),
+    inner: '#!/app\n',
+    outer: '#! /inner  -a -b \n',
+    loop: '#!/loop',
+    lost: '#!/no',
+  });
+  const { user, processor } = start(await loadProgram('/outer', { sysroot }), sysroot, ['ignored', 'last']);
+  const stack = Number(processor.registers.general(15));
+  const args = user.load(stack + 8, array(word, user.load(stack, word))).map((address) => user.string(address));
+  t.same(args, ['/app', '/inner', '-a -b', '/outer', 'last']);
+  await t.rejects(loadProgram('/loop', { sysroot }), { status: 126, message: /too many other scripts/ });
+  await t.rejects(loadProgram('/lost', { sysroot }), { status: 127, message: /\/no does not exist.*emu-make-sysroot/ });
 });
 
 t.test('PT_GNU_STACK can ask for an executable stack', async (t) => {

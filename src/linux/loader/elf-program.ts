@@ -50,9 +50,6 @@ function checkRunnable(elf: ElfFile, segments: readonly ProgramSegment[]): void 
     throw new ElfError(`is a corrupt ELF file: its type is ${type}`);
   if (segments.length === 0) throw new ElfError('is a corrupt ELF file: it has nothing to load');
   if (type === ElfType.shared && entry === 0) throw new ElfError('is a shared library, not a program');
-  if (elf.interpreter !== undefined) {
-    throw new ElfError('is dynamically linked, which emu does not support yet: link it with -static');
-  }
 }
 
 export function elfProgram(path: string, bytes: Uint8Array, mustRun: boolean): Program {
@@ -66,6 +63,7 @@ export function elfProgram(path: string, bytes: Uint8Array, mustRun: boolean): P
     path,
     bytes,
     elf,
+    dynamicLinker: mustRun ? elf.interpreter : undefined,
     entry: elf.header.entry,
     relocatable: elf.header.type === ElfType.shared,
     executableStack: !stack || (stack.flags & SegmentFlag.execute) !== 0,

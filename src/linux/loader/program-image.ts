@@ -1,3 +1,4 @@
+import type { ByteString } from '../abi/byte-string.js';
 import type { ElfFile } from '../elf/elf-file.js';
 import type { SymbolTable } from './symbol-table.js';
 
@@ -21,9 +22,15 @@ export interface CodeRange {
 export interface Program {
   /** As the user gave it. */
   readonly path: string;
+  /** Where the file was found, if that may be somewhere else. */
+  readonly hostPath?: ByteString;
   readonly bytes: Uint8Array;
   /** Absent from raw images, assembled ones included. */
   readonly elf?: ElfFile;
+  /** The path of the program that loads this one's libraries, if it has any. */
+  readonly dynamicLinker?: string;
+  /** If this is the interpreter of a script: the arguments that take the place of the script's name. */
+  readonly scriptArguments?: readonly ByteString[];
   readonly entry: number;
   readonly relocatable: boolean;
   readonly executableStack: boolean;

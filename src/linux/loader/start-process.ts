@@ -2,12 +2,13 @@
 import type { AddressSpace } from '../../machine/address-space.js';
 import { alignDown, alignUp, PAGE_SIZE } from '../../machine/layout.js';
 import { HIGHEST_FAST_ADDRESS, type PageSource, Protection } from '../../machine/mappings.js';
-import { type ByteString, bytesOf, toByteString } from '../abi/byte-string.js';
+import { type ByteString, bytesOf, textOf, toByteString } from '../abi/byte-string.js';
 import { Auxiliary, Resource } from '../abi/process.js';
 import { saveArea } from '../abi/signals.js';
 import { array, word } from '../abi/structure.js';
 import { CLOCK_TICKS_PER_SECOND } from '../abi/time.js';
 import { segmentHeader } from '../elf/format.js';
+import { realPathOf } from '../files/file-system-view.js';
 import type { Process } from '../process.js';
 import { mapSignalReturnPage } from '../signals/frames.js';
 import type { Thread } from '../thread.js';
@@ -29,6 +30,7 @@ export interface LoadedProgram {
   readonly bias: number;
   readonly start: number;
   readonly end: number;
+  readonly dynamicLinker?: LoadedProgram;
 }
 
 function sourceOf(bytes: Uint8Array): PageSource {
@@ -100,7 +102,7 @@ function fillStack(process: Process, args: readonly ByteString[], environment: r
     [Auxiliary.PHDR, programHeadersAddress(image)],
     [Auxiliary.PHENT, segmentHeader.size],
     [Auxiliary.PHNUM, program.elf?.segments.length ?? 0],
-    [Auxiliary.BASE, 0],
+    [Auxiliary.BASE, image.dynamicLinker?.bias ?? 0],
     [Auxiliary.FLAGS, 0],
     [Auxiliary.ENTRY, bias + program.entry],
     [Auxiliary.UID, userId],
@@ -119,24 +121,32 @@ function fillStack(process: Process, args: readonly ByteString[], environment: r
   return address;
 }
 
-export function mapMainProgram(memory: AddressSpace, program: Program, name: ByteString): LoadedProgram {
-  return mapProgram(memory, program, program.relocatable ? RELOCATED_BASE : 0, name);
+/** The real path of a program's file. */
+export const fileOf = ({ path, hostPath }: Program): ByteString => realPathOf(hostPath ? textOf(hostPath) : path);
+
+function mapDynamicLinker(memory: AddressSpace, linker: Program): LoadedProgram {
+  const size = alignUp(Math.max(...linker.segments.map(({ address, memorySize }) => address + memorySize)));
+  const bias = linker.relocatable ? memory.mappings.findFree(size) : 0;
+  if (bias === undefined) throw new ProgramError(`${linker.path} does not fit in memory`);
+  return mapProgram(memory, linker, bias, fileOf(linker));
+}
+
+/** Lays out an empty address space. */
+export function mapMainProgram(memory: AddressSpace, program: Program, linker?: Program): LoadedProgram {
+  memory.map({ start: STACK_TOP - STACK_ROOM, end: STACK_TOP, protection: Protection.none, name: STACK_GAP_NAME });
+  const main = mapProgram(memory, program, program.relocatable ? RELOCATED_BASE : 0, fileOf(program));
+  return { ...main, dynamicLinker: linker && mapDynamicLinker(memory, linker) };
 }
 
 /** Prepares the first thread of a process whose program is mapped. */
 export function startProcess(thread: Thread, args: readonly ByteString[], environment: readonly ByteString[]): void {
   const { process, registers } = thread;
-  const { program, bias } = process.image;
-  process.memory.map({
-    start: STACK_TOP - STACK_ROOM,
-    end: STACK_TOP,
-    protection: Protection.none,
-    name: STACK_GAP_NAME,
-  });
+  const { program, dynamicLinker } = process.image;
+  const first = dynamicLinker ?? process.image;
   growStack(process);
   process.signalReturnPage = mapSignalReturnPage(process.memory);
   const argumentCount = fillStack(process, args, environment);
-  registers.instructionAddress = BigInt(bias + program.entry);
+  registers.instructionAddress = BigInt(first.bias + first.program.entry);
   // A raw image is called like a function, so it gets a save area, and finds its arguments above that.
   registers.setGeneral(15, BigInt(program.elf ? argumentCount : argumentCount - saveArea.size));
   if (!program.elf) registers.setGeneral(14, RAW_RETURN_ADDRESS);

@@ -2,7 +2,9 @@
 import { fail } from '../abi/errno.js';
 import { Resource, RESOURCE_COUNT, rlimit } from '../abi/process.js';
 import { array, u32 } from '../abi/structure.js';
+import { NOT_FOUND } from '../loader/program-image.js';
 import { growStack } from '../loader/start-process.js';
+import { sysrootAdvice } from '../loader/sysroot.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
@@ -30,6 +32,16 @@ function prlimit(thread: Thread, id: number, resource: number, wanted: number, p
   user.storeIfWanted(previous, rlimit, old);
 }
 
+/** The dynamic linker says which library it cannot find, and exits. It cannot know that a sysroot is the cure. */
+function exitGroup({ process, registers }: Thread, status: number): void {
+  const { kernel, image } = process;
+  const { start = 0, end = 0 } = image.dynamicLinker ?? {};
+  const linkerGaveUp =
+    status === NOT_FOUND && registers.instructionAddress > start && registers.instructionAddress <= end;
+  const advice = linkerGaveUp && { advice: `a library is missing: ${sysrootAdvice(kernel.options.sysroot)}` };
+  kernel.endProcess(process, { kind: 'exit', status: status & 0xff, ...advice });
+}
+
 const userId = ({ process }: Thread) => process.kernel.credentials.userId;
 const groupId = ({ process }: Thread) => process.kernel.credentials.groupId;
 
@@ -41,9 +53,7 @@ const storeThrice =
   };
 
 export const processCalls = [
-  systemCall('exit_group', ['int'], ({ process }, status) =>
-    process.kernel.endProcess(process, { kind: 'exit', status: status & 0xff }),
-  ),
+  systemCall('exit_group', ['int'], exitGroup),
   systemCall('getpid', [], ({ process }) => process.id),
   systemCall('getppid', [], hostParentId),
   systemCall('getuid', [], userId),
