@@ -1,5 +1,5 @@
 /** Turns an instruction into text, as GNU objdump does. */
-import { readRange, widthOf, writeField } from './fields.js';
+import { bitsAt, bytesOf, instructionLength, widthOf, writeField } from './fields.js';
 import type { FormatInformation } from './instruction.js';
 import { builtInLanguage, type AssemblyLanguage, type Spelling } from './language.js';
 import { fieldsOf, type SyntaxOperand } from './syntax.js';
@@ -7,8 +7,6 @@ import { fieldsOf, type SyntaxOperand } from './syntax.js';
 export interface DisassemblyOptions {
   /** Gives the whole text of a relative operand. Without it, or where it has no answer, that is `0x` and the address. */
   readonly symbolize?: (target: bigint) => string | undefined;
-  /** How many bytes remain at the address, where the code may end within the instruction. */
-  readonly available?: number;
   /** Shows what the CPU would execute. Otherwise an instruction with an unused bit set is shown as data. */
   readonly ignoreUnusedBits?: boolean;
   readonly language?: AssemblyLanguage;
@@ -19,7 +17,7 @@ export interface Disassembly {
   readonly operands: string;
   /** `vl %v18,0(%r5)` */
   readonly text: string;
-  /** How many bytes the text stands for. Data is taken four bytes at a time, whatever its first byte. */
+  /** How many bytes the text stands for. Data is taken up to four bytes at a time. */
   readonly length: number;
 }
 
@@ -31,10 +29,10 @@ function line(mnemonic: string, operands: string, length: number): Disassembly {
   return { mnemonic, operands, text: operands === '' ? mnemonic : `${mnemonic} ${operands}`, length };
 }
 
-function asData(bits: number, available: number): Disassembly {
-  const [directive, length] = available >= 4 ? ['.long', 4] : available >= 2 ? ['.short', 2] : ['.byte', 1];
-  const digits = readRange(bits, { start: 0, length: 8 * length }).toString(16);
-  return line(directive, `0x${digits.padStart(2 * length, '0')}`, length);
+function asData(bytes: Uint8Array): Disassembly {
+  const [directive, length] = bytes.length >= 4 ? ['.long', 4] : bytes.length >= 2 ? ['.short', 2] : ['.byte', 1];
+  const digits = Array.from(bytes.subarray(0, length), (byte) => byte.toString(16).padStart(2, '0'));
+  return line(directive, `0x${digits.join('')}`, length);
 }
 
 /** Unused bits of RXB do not count. */
@@ -46,25 +44,29 @@ function hasUnusedBits({ spec, bits, fields }: FormatInformation, language: Asse
 
 const countOnes = (value: number): number => value.toString(2).replaceAll('0', '').length;
 
-/** How many bits of the instruction a spelling accounts for without operands, or -1 if it cannot spell it. */
+/** How many bits of the instruction a spelling accounts for without operands; -Infinity if it cannot spell it. */
 function impliedBits({ spec, operands, presets }: Spelling, values: FieldValues): number {
   const written = operands.flatMap(fieldsOf);
   let count = 0;
   for (const [name, field] of Object.entries(spec.fields)) {
     const preset = presets[name] ?? 0;
     // A copied field is a convenience for writers: objdump shows both registers.
-    if (typeof preset === 'string') return -1;
+    if (typeof preset === 'string') return -Infinity;
     const isWritten = written.includes(name);
-    if ((isWritten ? values[name] & preset : values[name]) !== preset) return -1;
+    if ((isWritten ? values[name] & preset : values[name]) !== preset) return -Infinity;
     count += isWritten ? countOnes(preset) : widthOf(field);
   }
   return count;
 }
 
-/** The spelling that says most in its mnemonic. Of equals, the first. */
+/** The spelling that says most in its mnemonic. Of equals, a preferred one, or else the first. */
 function bestSpelling({ spec, fields }: FormatInformation, language: AssemblyLanguage): Spelling {
   const spellings = language.spellingsOf(spec);
-  const scores = spellings.map((spelling) => impliedBits(spelling, fields));
+  const scores = spellings.map((spelling) => {
+    const { preference } = spelling;
+    if (preference && Object.entries(preference).some(([name, limit]) => fields[name] >= limit)) return -Infinity;
+    return impliedBits(spelling, fields) + (preference ? 0.5 : 0);
+  });
   return spellings[scores.indexOf(Math.max(...scores))];
 }
 
@@ -77,18 +79,16 @@ function storageText({ displacement, inner, base }: SyntaxOperand & { kind: 'sto
   return `${values[displacement]}(${[...parts, `%r${values[base]}`].join(',')})`;
 }
 
-/** `bits` is the instruction as a left-aligned 48-bit number, as `bitsAt` gives it. */
-export function disassemble(bits: number, address: bigint | number, options: DisassemblyOptions = {}): Disassembly {
-  const { symbolize, available = 6, ignoreUnusedBits = false, language = builtInLanguage } = options;
+function asInstruction(bits: number, address: bigint | number, options: DisassemblyOptions): Disassembly | undefined {
+  const { symbolize, ignoreUnusedBits = false, language = builtInLanguage } = options;
   const decoded = language.instructions.decode(bits);
-  if (!decoded || decoded.spec.length > available) return asData(bits, available);
-  if (!ignoreUnusedBits && hasUnusedBits(decoded, language)) return asData(bits, available);
+  if (!decoded || (!ignoreUnusedBits && hasUnusedBits(decoded, language))) return undefined;
 
   const { mnemonic, operands, required, presets } = bestSpelling(decoded, language);
   const values = { ...decoded.fields };
   for (const name in presets) values[name] -= Number(presets[name]);
 
-  const isZero = (operand: SyntaxOperand) => fieldsOf(operand).every((name) => values[name] === 0);
+  const isZero = (operand: SyntaxOperand) => operand.kind !== 'storage' && values[operand.field] === 0;
   const shown = Math.max(required, operands.findLastIndex((operand) => !isZero(operand)) + 1);
   const texts = operands.slice(0, shown).map((operand) => {
     if (operand.kind === 'storage') return storageText(operand, values);
@@ -98,4 +98,20 @@ export function disassemble(bits: number, address: bigint | number, options: Dis
     return symbolize?.(target) ?? `0x${target.toString(16)}`;
   });
   return line(mnemonic, texts.join(','), decoded.spec.length);
+}
+
+/** One instruction, given as a left-aligned 48-bit number. */
+export function disassemble(bits: number, address: bigint | number, options: DisassemblyOptions = {}): Disassembly {
+  return asInstruction(bits, address, options) ?? asData(bytesOf(bits));
+}
+
+/** The next line of a listing, in which data and the end of the bytes can come anywhere. `address` is the offset's. */
+export function disassembleAt(
+  bytes: Uint8Array,
+  offset: number,
+  address: bigint | number,
+  options: DisassemblyOptions = {},
+): Disassembly {
+  const isWhole = offset + instructionLength(bytes[offset]) <= bytes.length;
+  return (isWhole && asInstruction(bitsAt(bytes, offset), address, options)) || asData(bytes.subarray(offset));
 }

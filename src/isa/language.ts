@@ -4,7 +4,7 @@ import { checkOpcode, layoutOf, type Format } from './format.js';
 import type { InstructionSet } from './instruction-set.js';
 import type { InstructionSpec } from './instruction.js';
 import { fieldsOf, parseSyntax, type Syntax } from './syntax.js';
-import type { LanguageFile, Layout, Presets } from './table-file.js';
+import type { LanguageFile, Layout, PackedMnemonic, Preference, Presets } from './table-file.js';
 import { builtInInstructions } from './tables.js';
 
 export type Operands = Pick<Syntax, 'operands' | 'required'>;
@@ -17,6 +17,7 @@ export interface Spelling extends Operands {
   readonly presets: Presets;
   /** The facility that introduced this spelling, which may be later than the instruction's. */
   readonly facility: string;
+  readonly preference?: Preference;
 }
 
 /** A new instruction in an existing format. Its strings are written as in a row of isa-specs/. */
@@ -68,11 +69,11 @@ export class AssemblyLanguage {
     if (known) return known;
     const own = parseSyntax(this.#file.syntaxes[spec.index]);
     const spellings = [
-      [spec.mnemonic, spec.index, {}, '', spec.facility] as const,
+      [spec.mnemonic, spec.index, {}, '', spec.facility] as PackedMnemonic,
       ...this.#file.extendedMnemonics.filter((extended) => extended[1] === spec.index),
-    ].map(([mnemonic, , presets, syntax, facility]) => {
+    ].map(([mnemonic, , presets, syntax, facility, preference]) => {
       const { operands, required } = syntax ? parseSyntax(syntax) : withoutPresets(own, presets);
-      return { mnemonic, spec, presets, facility, operands, required };
+      return { mnemonic, spec, presets, facility, preference, operands, required };
     });
     this.#spellings.set(spec, spellings);
     return spellings;

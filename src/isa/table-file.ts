@@ -32,6 +32,9 @@ export interface TableFile {
 /** What an extended mnemonic gives to fields: bits, or the name of the field to copy. */
 export type Presets = Readonly<Record<string, number | string>>;
 
+/** The disassembler prints this spelling rather than its equals, but only while each field is below its limit. */
+export type Preference = Readonly<Record<string, number>>;
+
 export type PackedMnemonic = readonly [
   mnemonic: string,
   instruction: number,
@@ -39,6 +42,7 @@ export type PackedMnemonic = readonly [
   /** Empty where it is the instruction's own, less the preset fields. */
   syntax: string,
   facility: string,
+  preference?: Preference,
 ];
 
 export interface LanguageFile {

@@ -3,12 +3,12 @@ import { z } from 'zod';
 import { widthOf } from '../../isa/fields.js';
 import type { Facility, InstructionSpec } from '../../isa/instruction.js';
 import { fieldsOf, parseSyntax } from '../../isa/syntax.js';
-import type { PackedMnemonic, Presets } from '../../isa/table-file.js';
+import type { PackedMnemonic, Preference, Presets } from '../../isa/table-file.js';
 import { blaming } from './spec-error.js';
 import { readTable } from './table.js';
 import { readEntries } from './yaml-file.js';
 
-const COLUMNS = ['mnemonic', 'instruction', 'fields', 'syntax', 'facility'] as const;
+const COLUMNS = ['mnemonic', 'instruction', 'fields', 'syntax', 'facility', 'preferred'] as const;
 
 type SuffixSets = ReadonlyMap<string, Readonly<Record<string, number>>>;
 
@@ -48,6 +48,13 @@ function checkFields(spec: InstructionSpec, presets: Presets, syntax: string): v
   }
 }
 
+function parsePreference(cell: string, spec: InstructionSpec): Preference {
+  if (cell === 'always') return {};
+  const [, field, limit] = /^(\w+)<(\d+)$/.exec(cell) ?? [];
+  if (!Object.hasOwn(spec.fields, field)) throw new RangeError(`'${cell}' is neither 'always' nor field<limit`);
+  return { [field]: Number(limit) };
+}
+
 export function readExtendedMnemonics(
   files: { readonly table: string; readonly suffixes: string },
   instructions: readonly InstructionSpec[],
@@ -72,7 +79,8 @@ export function readExtendedMnemonics(
       if (taken.has(mnemonic)) throw new RangeError(`the mnemonic ${mnemonic} is defined twice`);
       taken.add(mnemonic);
       checkFields(spec, presets, cells.syntax);
-      return [mnemonic, spec.index, presets, cells.syntax, facility];
+      const packed = [mnemonic, spec.index, presets, cells.syntax, facility] as const;
+      return cells.preferred ? [...packed, parsePreference(cells.preferred, spec)] : packed;
     });
   }
 

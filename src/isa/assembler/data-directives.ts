@@ -5,8 +5,6 @@ import { bigEndianBytes, type Directive, type Pass } from './pass.js';
 import type { Scanner } from './scanner.js';
 import { MAXIMUM_IMAGE_SIZE, type Section } from './sections.js';
 
-/** Two of these make `nopr %r7`, so code can run through its padding. */
-const CODE_PADDING = 0x07;
 const MAXIMUM_ALIGNMENT_POWER = 24;
 
 const integers =
@@ -111,7 +109,7 @@ const align =
     const { position } = scanner;
     const section = pass.sections.current;
     const gap = gapToBoundary(section, readBoundary(scanner, pass));
-    const byte = readFillByte(scanner, pass) ?? (section.kind === 'code' ? CODE_PADDING : 0);
+    const byte = readFillByte(scanner, pass) ?? section.padding;
     const limit = hasOperand(scanner) ? readSize(scanner, pass, 'the limit') : 0;
     if (limit === 0 || gap <= limit) pass.emit(position, [byte], gap);
   };

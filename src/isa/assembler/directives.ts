@@ -1,18 +1,24 @@
 /** The directives for sections and symbols, and the list of all that act on a pass. */
 import { StatementError } from './assembly-error.js';
 import { dataDirectives, gapToBoundary, readAlignment, readSize } from './data-directives.js';
-import { readExpression, readInteger } from './expressions.js';
+import { constant, readExpression, readInteger } from './expressions.js';
 import { insn } from './instructions.js';
 import { addressValue, type Directive, type Pass } from './pass.js';
 import type { Scanner } from './scanner.js';
 
 /** These speak to a linker or a debugger, or limit the instructions, and a flat image has no use for them. */
 const IGNORED = (
-  '.globl .global .local .weak .hidden .protected .internal .extern .type .size .file .loc .ident .machine ' +
+  '.globl .global .local .weak .hidden .protected .internal .extern .type .size .file .ident .machine ' +
   '.machinemode .gnu_attribute .addrsig .addrsig_sym'
 ).split(' ');
 
 const ignore: Directive = (scanner) => void scanner.rest();
+
+/** GCC names the views of a source line here, and refers to them in debugging sections alone. */
+const loc: Directive = (scanner, pass) => {
+  const view = /\bview\s+(\.\w+)/.exec(scanner.rest())?.[1];
+  if (view) pass.symbols.define(view, constant(0n), scanner.statement);
+};
 
 const readSubsection = (scanner: Scanner, pass: Pass): number =>
   scanner.atEnd ? 0 : readInteger(scanner, pass, 'the subsection', 0, 8192);
@@ -57,6 +63,7 @@ const directives: ReadonlyMap<string, Directive> = new Map(
     ...dataDirectives,
     ...Object.fromEntries(IGNORED.map((name) => [name, ignore])),
     '.insn': insn,
+    '.loc': loc,
     '.text': standardSection('.text'),
     '.rodata': standardSection('.rodata'),
     '.data': standardSection('.data'),

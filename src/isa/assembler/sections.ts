@@ -16,6 +16,8 @@ function kindOf(name: string, flags: string | undefined): SectionKind {
   return flags === undefined || flags.includes('w') ? 'data' : 'constants';
 }
 
+const roundUp = (address: number, alignment: number): number => Math.ceil(address / alignment) * alignment;
+
 export class Section {
   alignment: number;
   size = 0;
@@ -39,6 +41,11 @@ export class Section {
 
   get address(): number {
     return this.start + this.size;
+  }
+
+  /** Two bytes of 0x07 make `nopr %r7`, so code can run through its padding. */
+  get padding(): number {
+    return this.kind === 'code' ? 0x07 : 0;
   }
 
   get contents(): Uint8Array {
@@ -120,13 +127,16 @@ export class Sections {
 
   image(): Uint8Array {
     const placed = this.#layOut().filter(({ section }) => section.size > 0);
-    const end = Math.max(this.#origin, ...placed.map(({ section, start }) => start + section.size));
-    const image = new Uint8Array(end - this.#origin);
-    for (const { section, start } of placed) image.set(section.contents, start - this.#origin);
+    const last = placed.at(-1);
+    const image = new Uint8Array(last ? last.start + last.section.size - this.#origin : 0);
+    for (const { section, start, end } of placed) {
+      image.set(section.contents, start - this.#origin);
+      image.fill(section.padding, start + section.size - this.#origin, end - this.#origin);
+    }
     return image;
   }
 
-  #layOut(): { section: Section; start: number }[] {
+  #layOut(): { section: Section; start: number; end: number }[] {
     const loaded = [...this.#all.values()].filter(({ kind }) => kind !== 'unloaded');
     const names = loaded.map(({ name }) => name);
     loaded.sort(
@@ -138,9 +148,10 @@ export class Sections {
     let end = this.#origin;
     return loaded.map((section, index) => {
       // The image starts with .text, exactly at the origin. Its alignment directives count from address zero.
-      const start = index === 0 ? end : Math.ceil(end / section.alignment) * section.alignment;
-      end = start + section.size;
-      return { section, start };
+      const start = index === 0 ? end : roundUp(end, section.alignment);
+      const continues = loaded[index + 1]?.name === section.name;
+      end = roundUp(start + section.size, continues ? 1 : this.named(section.name).alignment);
+      return { section, start, end };
     });
   }
 }

@@ -31,7 +31,7 @@ export class Symbols {
 
   /** The names that the source could mean. */
   get names(): string[] {
-    return [...this.#earlier.keys()].filter((name) => !/^\d/.test(name));
+    return [...this.#definitions.keys()].filter((name) => !/^\d/.test(name));
   }
 
   /** As in an object file, local labels and names that start with `.L` are left out. */
