@@ -1,6 +1,5 @@
 /** A program's code as text, laid out as objdump's. */
-import { bitsAt } from '../isa/decoder.js';
-import { disassemble, type DisassemblyOptions } from '../isa/disassembler.js';
+import { disassembleAt, type DisassemblyOptions } from '../isa/disassembler.js';
 import type { Program } from '../linux/program.js';
 import { hex, printable, symbolText } from './text.js';
 
@@ -20,12 +19,7 @@ export function* listProgram({ code, symbols }: Program, options: DisassemblyOpt
       if (symbol) yield* ['', `${symbol.address.toString(16).padStart(16, '0')} <${printable(symbol.name)}>:`];
       const piece = bytes.subarray(0, bound - start);
       while (offset < piece.length) {
-        const available = piece.length - offset;
-        const { text, length } = disassemble(bitsAt(piece, offset), start + offset, {
-          ...options,
-          symbolize,
-          available,
-        });
+        const { text, length } = disassembleAt(piece, offset, start + offset, { ...options, symbolize });
         const digits = Array.from(piece.subarray(offset, offset + length), (byte) =>
           byte.toString(16).padStart(2, '0'),
         );
