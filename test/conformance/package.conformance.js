@@ -1,0 +1,34 @@
+/** emu works once installed, away from the checkout. This needs the npm registry, and git. */
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import t from 'tap';
+import { project } from '#test/command.js';
+
+const scratch = mkdtempSync(join(tmpdir(), 'emu-package-'));
+t.teardown(() => rmSync(scratch, { recursive: true }));
+t.setTimeout(600_000);
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+
+function installAndRun(name, source) {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', source);
+  return run(folder, 'node_modules/.bin/emu', 'run', 'node_modules/emu-s390x/samples/hello.s');
+}
+
+t.test('installed from npm pack, emu runs a sample', async (t) => {
+  // Packing builds, which must not disturb the suites that are using this checkout's build.
+  const clone = join(scratch, 'clone');
+  run(scratch, 'git', 'clone', '--quiet', project, clone);
+  run(clone, 'ln', '-s', join(project, 'node_modules'));
+  const archive = run(clone, 'npm', 'pack', '--silent').trim();
+  t.equal(installAndRun('packed', join(clone, archive)), 'Hello from s390x!\n');
+});
+
+t.test('installed from a git URL, emu runs a sample', async (t) => {
+  t.equal(installAndRun('git', `git+file://${project}`), 'Hello from s390x!\n');
+});

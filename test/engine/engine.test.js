@@ -1,0 +1,151 @@
+import t from 'tap';
+import { Protection } from '#emu/machine/mappings.js';
+import { Interruption } from '#emu/machine/program-exception.js';
+import { CODE, DATA, execute, READ_ONLY, TestMachine, UNMAPPED } from '#test/execute.js';
+
+const translatedShare = ({ engine: { counts } }) => counts.translated / counts.total;
+
+t.test('a fault in a translated loop shows the registers, condition code and memory of that moment', async (t) => {
+  const cpu = execute(
+    `1: st %r2,0(%r5)
+        ahi %r2,-1
+        aghi %r5,4
+        chi %r2,0
+ fault: l %r3,0(%r6)
+        aghi %r6,8
+        j 1b`,
+    { r2: 50, r5: DATA, r6: UNMAPPED - 800 },
+  );
+  t.equal(cpu.exception.code, Interruption.pageTranslation);
+  t.equal(cpu.registers.instructionAddress, BigInt(cpu.symbols.get('fault')));
+  t.same([cpu.r(2), cpu.r(5), cpu.cc], [0xffffffcdn, BigInt(DATA + 404), 1]);
+  t.equal(cpu.bytes(DATA + 400, 4).readInt32BE(), -50);
+  t.ok(translatedShare(cpu) > 0.9);
+});
+
+t.test('a store that crosses into a read-only page stores nothing', async (t) => {
+  const cpu = execute('j 1f\n1: stmg %r0,%r3,0(%r5)', { r0: -1, r5: READ_ONLY - 16 });
+  t.match(cpu.exception, { code: Interruption.protection, details: { address: READ_ONLY, access: 'write' } });
+  t.same(cpu.bytes(READ_ONLY - 16, 16), Buffer.alloc(16));
+});
+
+t.test('an access that crosses a page stays in translated code', async (t) => {
+  const cpu = execute('1: stg %r2,0(%r5)\nag %r3,0(%r5)\nbrctg %r2,1b', { r2: 100, r5: DATA + 4093 });
+  t.equal(cpu.r(3), 5050n);
+  t.ok(translatedShare(cpu) > 0.95);
+});
+
+t.test('an address that differs only in its upper half faults', async (t) => {
+  for (const upper of [1n << 32n, 1n << 63n]) {
+    const cpu = execute('lg %r2,0(%r5)', { r5: upper + BigInt(DATA) });
+    t.equal(BigInt(cpu.exception.details.address), upper + BigInt(DATA));
+  }
+  for (const address of [0, 4096, 8190]) t.ok(execute('lg %r2,0(%r5)', { r5: address }).exception);
+});
+
+t.test('pages that share a slot keep their own contents', async (t) => {
+  const twin = 2 ** 32 + DATA;
+  const prepare = ({ memory }) => memory.map({ start: twin, end: twin + 4096, protection: Protection.all });
+  const source = '1: stg %r2,0(%r5)\nstg %r3,0(%r6)\nag %r4,0(%r5)\nag %r7,0(%r6)\nbrctg %r2,1b';
+  const cpu = execute(source, { r2: 10, r3: 7, r5: DATA, r6: twin }, { prepare });
+  t.same([cpu.r(4), cpu.r(7)], [55n, 70n]);
+});
+
+t.test('a store into the very next instruction takes effect', async (t) => {
+  const cpu = execute('larl %r5,2f\n1: sth %r2,2(%r5)\n2: aghi %r3,0\nbrctg %r2,1b', { r2: 20 });
+  t.equal(cpu.r(3), 210n);
+});
+
+t.test('changing a function reaches the translated callers that are linked to it', async (t) => {
+  const cpu = execute(
+    `   larl %r5,add
+        brasl %r14,add
+     1: brasl %r14,add
+        cij %r2,5,6,2f
+        sth %r6,2(%r5)
+     2: brctg %r2,1b
+        svc 0
+   add: aghi %r3,1
+        br %r14`,
+    { r2: 10, r6: 100 },
+  );
+  t.equal(cpu.r(3), 407n);
+});
+
+t.test('translated code goes when its page stops being executable', async (t) => {
+  const cpu = execute('1: aghi %r3,1\nsvc 0\nj 1b');
+  cpu.resume().memory.protect(CODE + 0, CODE + 4096, Protection.read);
+  t.match(cpu.resume().exception, { code: Interruption.protection, details: { access: 'execute' } });
+  t.equal(cpu.r(3), 2n);
+});
+
+t.test('recursion far deeper than the host could nest returns the right way', async (t) => {
+  const stack = { start: 0x100000, end: 0x200000, protection: Protection.write };
+  const cpu = execute(
+    `   brasl %r14,sum
+        svc 0
+   sum: cgij %r2,0,8,1f
+        aghi %r15,-16
+        stg %r14,0(%r15)
+        stg %r2,8(%r15)
+        aghi %r2,-1
+        brasl %r14,sum
+        ag %r2,8(%r15)
+        lg %r14,0(%r15)
+        aghi %r15,16
+     1: br %r14`,
+    { r2: 50_000, r15: stack.end },
+    { prepare: ({ memory }) => memory.map(stack), slice: 1000 },
+  );
+  t.equal(cpu.r(2), 1_250_025_000n);
+  t.ok(cpu.preemptions.length > 100);
+});
+
+t.test('calls that never return do not pile up', async (t) => {
+  const cpu = execute('1: brasl %r14,2f\nlghi %r3,1\n2: brctg %r2,1b', { r2: 100_000 });
+  t.same([cpu.r(2), cpu.r(3)], [0n, 0n]);
+});
+
+t.test('a loop with two ways in runs as written', async (t) => {
+  const cpu = execute('3: cij %r4,2,4,2f\n1: ahi %r3,1\n2: ahi %r3,10\nbrct %r2,1b\nlhi %r2,3\nbrct %r4,3b', {
+    r2: 3,
+    r4: 3,
+  });
+  t.equal(cpu.r(3), 98n);
+});
+
+t.test('an odd branch target is a specification exception, even where nothing is mapped', async (t) => {
+  for (const target of [1n, BigInt(CODE + 1), (1n << 63n) + 1n]) {
+    t.equal(execute('br %r5', { r5: target }).exception.code, Interruption.specification);
+  }
+});
+
+t.test('a slice ends at the first backward branch after its budget is spent', async (t) => {
+  const cpu = execute('1: j 2f\n2: ahi %r3,1\nbrct %r2,1b', { r2: 9 }, { slice: 7 });
+  t.same(
+    cpu.preemptions.map(([count]) => count),
+    [9, 18, 28],
+  );
+});
+
+t.test('the instruction limit is exact on every engine', async (t) => {
+  for (const engine of ['interpreter', 'jit', 'auto']) {
+    const cpu = new TestMachine(engine);
+    cpu.engine.instructionLimit = 300_001;
+    cpu.run('1: aghi %r2,1\nj 1b');
+    t.same([cpu.engine.counts.total, cpu.r(2)], [300_001, 150_001n], engine);
+  }
+});
+
+t.test('an observer sees every instruction and access, and changes nothing', async (t) => {
+  const [source, state] = ['1: lg %r3,0(%r5)\nst %r2,4(%r5)\nbrct %r2,1b', { r2: 2, r5: DATA }];
+  const seen = [];
+  const cpu = new TestMachine('jit').set(state);
+  cpu.processor.addObserver({
+    beforeInstruction: ({ format }) => seen.push(format.spec.mnemonic),
+    afterAccess: (address, bytes, access) => seen.push(`${access} ${bytes.length}@${address - DATA}`),
+  });
+  t.same(cpu.run(source).snapshot(), execute(source, state).snapshot());
+  const round = ['lg', 'read 8@0', 'st', 'write 4@4', 'brct'];
+  t.same(seen, [...round, ...round, 'svc']);
+});
