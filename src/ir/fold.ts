@@ -84,7 +84,7 @@ function withConstant(operation: string, left: Value, right: Value): Value | und
 /** Narrows a mask that takes bits from the right word and leaves them there, as rotate-then-select mostly does. */
 function maskWord(value: Value, mask: bigint): Value | undefined {
   if (mask > WORD) return undefined;
-  const count = value.operation === 'rotl' ? value.inputs[1].known : 0;
+  const count = value.operation === 'rotl' ? value.inputs[1].low.known : 0;
   if (count === undefined) return undefined;
   const source = value.operation === 'rotl' ? value.inputs[0] : value;
   if (i64(mask).rotateLeft(-count).high.constant !== 0) return undefined;
