@@ -6,12 +6,22 @@ import type { BitRange, FormatInformation, InstructionSpec } from './instruction
 export type OpcodeExtensions = Readonly<Record<number, BitRange | undefined>>;
 
 /** The first byte of an opcode, then a byte for its extension. */
-const keyOf = (opcode: string): number => parseInt(opcode.slice(0, 2), 16) * 256 + parseInt(opcode.slice(2) || '0', 16);
+function keyOf(opcode: string): number {
+  const value = parseInt(opcode, 16);
+  if (opcode.length === 3) return ((value >> 4) << 8) | (value & 0xf);
+  return opcode.length === 2 ? value << 8 : value;
+}
+
+function indexByOpcode(instructions: readonly InstructionSpec[]): Map<number, InstructionSpec> {
+  const index = new Map<number, InstructionSpec>();
+  instructions.forEach((spec) => index.set(keyOf(spec.opcode), spec));
+  return index;
+}
 
 /** It never changes: `with` makes a larger set, so one emulator's own instructions never reach another. */
 export class InstructionSet {
   readonly #extensions: OpcodeExtensions;
-  readonly #byOpcode = new Map<number, InstructionSpec>();
+  #byOpcode: Map<number, InstructionSpec> | undefined;
   #byMnemonic: Map<string, InstructionSpec> | undefined;
 
   constructor(
@@ -19,7 +29,6 @@ export class InstructionSet {
     extensions: OpcodeExtensions,
   ) {
     this.#extensions = extensions;
-    for (const spec of instructions) this.#byOpcode.set(keyOf(spec.opcode), spec);
   }
 
   named(mnemonic: string): InstructionSpec | undefined {
@@ -35,6 +44,7 @@ export class InstructionSet {
   identify(bits: number): InstructionSpec | undefined {
     const firstByte = firstByteOf(bits);
     const extension = this.#extensions[firstByte];
+    this.#byOpcode ??= indexByOpcode(this.instructions);
     return this.#byOpcode.get(firstByte * 256 + (extension ? readRange(bits, extension) : 0));
   }
 
