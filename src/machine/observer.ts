@@ -1,5 +1,6 @@
 import type { FormatInformation } from '../isa/instruction.js';
 import type { ProgramException } from './program-exception.js';
+import type { TransactionEvent } from './transaction-unit.js';
 
 export type InstructionClass = 'compatible' | 'extended' | 'untranslatable';
 
@@ -26,4 +27,9 @@ export interface Observer {
   afterInstruction?(instruction: ObservedInstruction): void;
   /** The instruction, or fetching it, caused an exception. Returning true keeps it from the operating system. */
   interrupted?(exception: ProgramException): boolean;
+  /**
+   * A transaction began or ended: during an instruction, or between two for an external interruption. After an abort
+   * the registers are already restored, and `afterInstruction` follows only if the cause was TABORT.
+   */
+  onTransaction?(event: TransactionEvent): void;
 }

@@ -2,6 +2,7 @@ import { AddressSpace, type Storage } from './address-space.js';
 import { areas } from './layout.js';
 import type { Observer } from './observer.js';
 import { RegisterFile } from './register-file.js';
+import type { TransactionUnit } from './transaction-unit.js';
 
 /**
  * The operating system, as a processor sees it. Its methods are called from inside running code, with the registers
@@ -36,6 +37,8 @@ export class Processor {
   readonly registers: RegisterFile;
   /** Where operand accesses on the slow path go. A transaction puts its own view of the memory here. */
   storage: Storage;
+  /** Without one, transactional execution is turned off, as an operating system can do on a real machine. */
+  transactions?: TransactionUnit;
   private currentObservers: readonly Observer[] = [];
   private readonly stopRequest: Int32Array;
 

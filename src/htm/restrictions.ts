@@ -1,0 +1,29 @@
+import type { FormatInformation } from '../isa/instruction.js';
+import type { TransactionControls } from '../machine/transaction-unit.js';
+
+/** Prefetch codes 6 and 7 give up a cache line, which a transaction may depend on. */
+function releasesCacheLine({ spec, fields }: FormatInformation): boolean {
+  const releases = (code: number) => code === 6 || code === 7;
+  if (spec.mnemonic === 'stcmh') return fields.M3 === 0 && releases(fields.R1);
+  return (spec.mnemonic === 'pfd' || spec.mnemonic === 'pfdrl') && releases(fields.M1);
+}
+
+/** Whether any transaction with these controls refuses the instruction. Constrained ones refuse more. */
+export function isRestricted(format: FormatInformation, controls: TransactionControls): boolean {
+  const { transaction } = format.spec;
+  return (
+    transaction.includes('always') ||
+    (transaction.includes('float') && !controls.mayUseFloatingPoint) ||
+    (transaction.includes('access') && !controls.mayModifyAccessRegisters) ||
+    releasesCacheLine(format)
+  );
+}
+
+/** An inner level can only forbid more and filter more. */
+export function nestControls(outer: TransactionControls, inner: TransactionControls): TransactionControls {
+  return {
+    mayModifyAccessRegisters: outer.mayModifyAccessRegisters && inner.mayModifyAccessRegisters,
+    mayUseFloatingPoint: outer.mayUseFloatingPoint && inner.mayUseFloatingPoint,
+    filtering: Math.max(outer.filtering, inner.filtering),
+  };
+}
