@@ -1,5 +1,6 @@
 import { type InstructionCounts, sumCounts } from '../engine/counts.js';
 import type { Engine, EngineOptions } from '../engine/engine.js';
+import { TransactionStatistics } from '../htm/statistics.js';
 import type { Processor, Supervisor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
 import type { Monitor } from '../monitor/monitor.js';
@@ -59,6 +60,8 @@ export class Kernel implements Supervisor {
   /** How often each call that emu lacks was made, by name. */
   readonly unknownSystemCalls = new Map<string, number>();
   readonly symbolizer = new Symbolizer();
+  /** Of all processes together. */
+  readonly transactionStatistics = new TransactionStatistics();
   /** The thread that is running, or that ran last. */
   private current?: Thread;
   private threadsCreated = 0;
@@ -172,6 +175,7 @@ export class Kernel implements Supervisor {
   }
 
   private giveTurn(thread: Thread): void {
+    if (thread !== this.current) this.current?.process.processor.transactions?.interrupt();
     this.current = thread;
     thread.process.switchTo(thread);
     resumeSystemCall(thread);

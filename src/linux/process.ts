@@ -1,4 +1,5 @@
 import { Engine } from '../engine/engine.js';
+import { TransactionalExecution } from '../htm/transactional-execution.js';
 import type { AddressSpace } from '../machine/address-space.js';
 import { Processor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
@@ -73,6 +74,7 @@ export class Process {
     dynamicLinker?: Program,
   ) {
     this.processor = new Processor(kernel.monitor, kernel);
+    this.processor.transactions = new TransactionalExecution(this.processor, kernel.transactionStatistics);
     this.memory = this.processor.memory;
     this.user = new UserMemory(this.memory);
     this.engine = new Engine(this.processor, kernel.monitor, kernel.options.engine);

@@ -21,6 +21,7 @@ export function deliverSignals(thread: Thread): void {
     const info = takeSignal(thread, ~signals.mask);
     if (!info) break;
     const disposition = process.signals.dispositionOf(info.signal);
+    if (disposition !== 'ignore') process.processor.transactions?.interrupt();
     if (disposition === 'terminate') return terminate(thread, info);
     if (disposition === 'stop') process.signals.stopped = true;
     if (disposition === 'handle') handle(thread, info);
