@@ -56,10 +56,18 @@ function withValue(operation: string, left: Value, right: Value): Value | undefi
   if (left.isFloat) return undefined;
   if (left === right && (operation === 'xor' || operation === 'sub')) return left.like(0);
   if (left === right && (operation === 'and' || operation === 'or')) return left;
+  if (operation === 'sub') {
+    const [[first, firstOffset], [second, secondOffset]] = [left, right].map(splitOffset);
+    if (first === second) return firstOffset.subtract(secondOffset);
+  }
   // Keeping halves apart lets 64-bit instructions that only touch one of them stay 32 bits wide.
   if (left.joined && right.operation === 'extend_i32_u' && BITWISE.has(operation))
     return byHalves(operation, left, right);
   return undefined;
+}
+
+function splitOffset(value: Value): readonly Value[] {
+  return value.operation === 'add' && value.inputs[1].constant !== undefined ? value.inputs : [value, value.like(0)];
 }
 
 function byHalves(operation: string, left: Value, right: Value): Value {
