@@ -9,6 +9,8 @@ export interface ConditionRule {
   /** The types that its operands may have. */
   readonly types: readonly Type[];
   readonly tests: (first: Value, second: Value) => Tests;
+  /** Cheaper tests for some branch masks. Each serves the opposite mask too. */
+  readonly shortcuts?: Readonly<Record<number, ((first: Value, second: Value) => Value) | undefined>>;
 }
 
 /** A condition code that has not been computed. Most never are: a branch tests the operands directly. */
@@ -28,6 +30,10 @@ export class Condition {
     const known = mask.known;
     if (known === 0 || known === 15) return i32(known & 1);
     if (known === undefined || this.rule === GIVEN) return mask.shiftLeft(this.code).and(8).isNonZero();
+    const [first, second] = this.operands;
+    const { shortcuts } = this.rule;
+    const shortcut = shortcuts?.[known]?.(first, second) ?? shortcuts?.[known ^ 15]?.(first, second).isZero();
+    if (shortcut) return shortcut;
     const [selected, others]: Value[][] = [[], []];
     this.tests.forEach((test, number) => test && ((known << number) & 8 ? selected : others).push(test));
     const any = (tests: Value[]) => tests.reduce((either, test) => either.or(test), i32(0));
@@ -51,6 +57,11 @@ function zeroAndCarry(result: Value, carry: Value): Tests {
   return [zero.and(noCarry), nonZero.and(noCarry), zero.and(carry), nonZero.and(carry)];
 }
 
+/** The branch masks that follow logical arithmetic. */
+export const CARRY = 0b0011;
+const ZERO = 0b1010;
+const CODE_0 = 0b1000;
+
 const GIVEN: ConditionRule = {
   types: ['i32'],
   tests: (code) => [code.equals(0), code.equals(1), code.equals(2), code.equals(3)],
@@ -71,6 +82,14 @@ const rules = {
       const sum = a.add(b);
       return signOf(sum, sum.xor(a).and(sum.xor(b)).less(0));
     },
+    // Only the most negative number, added to itself, overflows to zero.
+    shortcuts: {
+      [CODE_0]: (a, b) =>
+        a
+          .add(b)
+          .isZero()
+          .and(b.differsFrom(1n << BigInt(b.bits - 1))),
+    },
   },
   signedSubtract: {
     types: INTEGERS,
@@ -78,9 +97,24 @@ const rules = {
       const difference = a.subtract(b);
       return signOf(difference, a.xor(b).and(a.xor(difference)).less(0));
     },
+    shortcuts: { [CODE_0]: (a, b) => a.equals(b) },
   },
-  unsignedAdd: { types: INTEGERS, tests: (a, b) => zeroAndCarry(a.add(b), a.add(b).below(a)) },
-  unsignedSubtract: { types: INTEGERS, tests: (a, b) => [i32(0), a.below(b), a.equals(b), a.above(b)] },
+  unsignedAdd: {
+    types: INTEGERS,
+    tests: (a, b) => zeroAndCarry(a.add(b), a.add(b).below(a)),
+    shortcuts: { [CARRY]: (a, b) => a.add(b).below(a), [ZERO]: (a, b) => a.add(b).isZero() },
+  },
+  unsignedSubtract: {
+    types: INTEGERS,
+    tests: (a, b) => [i32(0), a.below(b), a.equals(b), a.above(b)],
+    shortcuts: { [CARRY]: (a, b) => a.aboveOrEqual(b), [ZERO]: (a, b) => a.equals(b) },
+  },
+  withCarry: {
+    types: INTEGERS,
+    tests: (result, carry) => zeroAndCarry(result, carry.isNonZero()),
+    shortcuts: { [CARRY]: (_, carry) => carry.isNonZero(), [ZERO]: (result) => result.isZero() },
+  },
+  withOverflow: { types: INTEGERS, tests: (result, overflow) => signOf(result, overflow.isNonZero()) },
   /** TM: the selected bits are all zeros, mixed or all ones. */
   underMask: {
     types: ['i32'],
@@ -106,6 +140,10 @@ export const conditionRules: readonly ConditionRule[] = [GIVEN, ...Object.values
 const unary = (rule: ConditionRule) => (value: Value) => new Condition(rule, [value]);
 const binary = (rule: ConditionRule) => (left: Value, right: Value) => new Condition(rule, [left, left.like(right)]);
 
+/** A result, and a truth value about how it came to be. */
+const flagged = (rule: ConditionRule) => (result: Value, flag: Value) =>
+  new Condition(rule, [result, flag.toUnsigned(result.type)]);
+
 export const givenCode = unary(GIVEN);
 export const sign = unary(rules.sign);
 export const nonZero = unary(rules.nonZero);
@@ -116,5 +154,7 @@ export const signedAdd = binary(rules.signedAdd);
 export const signedSubtract = binary(rules.signedSubtract);
 export const unsignedAdd = binary(rules.unsignedAdd);
 export const unsignedSubtract = binary(rules.unsignedSubtract);
+export const withCarry = flagged(rules.withCarry);
+export const withOverflow = flagged(rules.withOverflow);
 export const underMask = binary(rules.underMask);
 export const underMaskLeftmost = binary(rules.underMaskLeftmost);

@@ -1,4 +1,4 @@
-import { select, type Value } from '../../ir/value.js';
+import { i64, select, type Value } from '../../ir/value.js';
 import { signedComparison, unsignedComparison } from '../condition.js';
 import type { Branch, Cpu } from '../cpu.js';
 import { type Operand, Register, RelativeOperand } from '../operand.js';
@@ -14,6 +14,14 @@ function branch(cpu: Cpu, destination: Operand, options: Branch): void {
 
 export const branchOnCondition = branching((cpu, { mask, destination }) => {
   branch(cpu, destination, { when: cpu.conditionIn(mask.number) });
+});
+
+export const branchIndirectOnCondition = branching((cpu, { mask, pointer }) => {
+  const when = cpu.conditionIn(mask.number);
+  cpu.branchTo(
+    cpu.choose(when, () => pointer.value, i64(0)),
+    { when },
+  );
 });
 
 export const branchAndSave = branching((cpu, { link, destination }) => {

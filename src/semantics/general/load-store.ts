@@ -1,7 +1,5 @@
-import type { Value } from '../../ir/value.js';
+import { join, type Value } from '../../ir/value.js';
 import { sign } from '../condition.js';
-import type { Cpu } from '../cpu.js';
-import type { Operands } from '../operand.js';
 import { operation } from '../operation.js';
 
 /** Every plain load, store and move: the operands' types do the extending and truncating. */
@@ -12,29 +10,16 @@ export const loadAndTest = operation((cpu, { target, source }) => {
   cpu.conditionFrom(sign(source.value));
 });
 
-/** Pairs registers `first` to `last`, wrapping from 15 to 0, with consecutive places in storage. */
-function forEachRegister(
-  cpu: Cpu,
-  { first, last, storage }: Operands,
-  access: 'read' | 'write',
-  body: (number: Value, address: Value, size: number) => void,
-): void {
-  const size = storage.bits / 8;
-  const count = last.number.subtract(first.number).and(15).add(1);
-  cpu.probe(storage.address, count.multiply(size), access);
-  cpu.repeat(count, (index) => {
-    body(first.number.add(index).and(15), storage.address.add(index.multiply(size).toUnsigned('i64')), size);
-  });
+export const loadShifted = operation((_, { target, source, shift }) =>
+  target.write(source.value.shiftLeft(shift.number)),
+);
+
+export const loadMasked = operation((_, { target, source, mask }) => target.write(source.value.and(mask.value)));
+
+function reverseBytes(value: Value, bits: number): Value {
+  if (bits === 64) return join(reverseBytes(value.low, 32), reverseBytes(value.high, 32));
+  if (bits === 16) return value.shiftLeft(8).or(value.shiftRight(8));
+  return value.rotateLeft(8).and(0x00ff_00ff).or(value.rotateLeft(24).and(0xff00_ff00));
 }
 
-export const loadMultiple = operation((cpu, operands) => {
-  forEachRegister(cpu, operands, 'read', (number, address, size) => {
-    operands.first.sibling(number).write(cpu.load(size === 8 ? 'i64' : 'i32', address));
-  });
-});
-
-export const storeMultiple = operation((cpu, operands) => {
-  forEachRegister(cpu, operands, 'write', (number, address) =>
-    cpu.store(address, operands.first.sibling(number).value),
-  );
-});
+export const copyReversed = operation((_, { target, source }) => target.write(reverseBytes(source.value, source.bits)));

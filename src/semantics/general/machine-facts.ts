@@ -1,0 +1,83 @@
+/** What a program may ask about the machine, and hints to it. */
+import { facilities } from '../../isa/tables.js';
+import { toAddress } from '../../machine/layout.js';
+import type { MachineModel, Processor } from '../../machine/processor.js';
+import { Interruption, ProgramException } from '../../machine/program-exception.js';
+import { hostOperation, operation } from '../operation.js';
+
+export const noOperation = operation(() => {});
+
+/** Linux enables no monitor class, so only the check of the class's number remains. */
+export const monitorCall = operation((cpu, { monitorClass }) => {
+  cpu.raiseIf(monitorClass.number.above(15), Interruption.specification);
+});
+
+/** A bit that several facilities share promises all of them. */
+function facilityList(model: MachineModel): Uint8Array {
+  const installed = facilities.filter(({ name }) => model.executes(name)).flatMap(({ bits }) => bits);
+  const withheld = facilities.filter(({ name }) => !model.advertised.has(name)).flatMap(({ bits }) => bits);
+  const list = new Uint8Array(8 * (Math.floor(Math.max(...installed) / 64) + 1));
+  for (const bit of installed) if (!withheld.includes(bit)) list[bit >> 3] |= 0x80 >> (bit & 7);
+  return list;
+}
+
+/** The rightmost byte of register 0 is one less than the doublewords on offer, and afterwards than those needed. */
+export const storeFacilityList = hostOperation((processor, { target }) => {
+  if (target.address % 8) throw new ProgramException(Interruption.specification);
+  const { registers } = processor;
+  const list = facilityList(processor.model);
+  const room = 8 * ((registers.low(0) & 0xff) + 1);
+  processor.write(target.address, list.subarray(0, room));
+  registers.setLow(0, (registers.low(0) & ~0xff) | (list.length / 8 - 1));
+  registers.conditionCode = room < list.length ? 3 : 0;
+});
+
+const NANOSECONDS_FROM_1900_TO_1970 = 2_208_988_800n * 1_000_000_000n;
+
+/** The clock counts from 1900, and its bit 51 is a microsecond. */
+function clock({ supervisor }: Processor, extraBits = 0n): bigint {
+  return ((supervisor.timeOfDay() + NANOSECONDS_FROM_1900_TO_1970) << (12n + extraBits)) / 1000n;
+}
+
+export const storeClock = hostOperation((processor, { target }) => {
+  target.write(clock(processor));
+  processor.registers.conditionCode = 0;
+});
+
+/** A byte for the epoch, 104 bits of the clock, and a programmable field of 16 bits, here zero. */
+export const storeClockExtended = hostOperation((processor, { target }) => {
+  processor.store(target.address, 16, clock(processor, 40n) << 16n);
+  processor.registers.conditionCode = 0;
+});
+
+/** The CPU timer counts down at the clock's rate, from a value that means nothing to a program. */
+export const extractCpuTime = hostOperation((processor, { first, second, third }) => {
+  const timer = -clock(processor);
+  const [elapsed, passed, loaded] = [first.value - timer, second.value, processor.load(toAddress(third.value), 8)];
+  third.write(loaded);
+  processor.registers.setGeneral(0, elapsed);
+  processor.registers.setGeneral(1, passed);
+});
+
+const CacheTopology = { private: 0b0100, shared: 0b1000, unified: 0b0011 };
+const CACHE_LINE_SIZE = 256;
+
+/** The caches of a z196, which every model reports. Sizes are in KiB, for data and then for instructions. */
+const caches = [
+  { topology: CacheTopology.private, sizes: [128, 64], ways: [8, 4] },
+  { topology: CacheTopology.private | CacheTopology.unified, sizes: [1536, 1536], ways: [12, 12] },
+  { topology: CacheTopology.shared | CacheTopology.unified, sizes: [24_576, 24_576], ways: [12, 12] },
+  { topology: CacheTopology.shared | CacheTopology.unified, sizes: [196_608, 196_608], ways: [24, 24] },
+];
+
+/** The address is a request: an attribute, a level and a type of cache. What does not exist gives all ones. */
+export const extractCpuAttribute = hostOperation((_, { target, request }) => {
+  const code = Number(BigInt.asUintN(24, request.value));
+  const [attribute, cache, type] = [code >> 4, caches.at((code >> 1) & 7), code & 1];
+  const summary = caches.reduce(
+    (bytes, { topology }, level) => bytes | (BigInt(topology) << BigInt(56 - 8 * level)),
+    0n,
+  );
+  const answers = cache ? [summary, CACHE_LINE_SIZE, 1024 * cache.sizes[type], cache.ways[type]] : [summary];
+  target.write(BigInt(answers.at(attribute) ?? -1));
+});
