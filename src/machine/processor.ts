@@ -25,6 +25,8 @@ export interface MachineModel {
   readonly advertised: ReadonlySet<string>;
   /** Why a facility does not execute, for a message. */
   explainMissing(facility: string): string;
+  /** False if one function of an instruction such as KM is blocked, although its facility may execute. */
+  permitsFunction(mnemonic: string, code: number): boolean;
   /** What VLBB puts in the bytes that it does not load, which the architecture leaves unpredictable. */
   readonly unloadedByte: number;
 }

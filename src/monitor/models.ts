@@ -26,7 +26,7 @@ export function facilityNamed(name: string): Facility {
 }
 
 /** Facilities that are incomplete although every one of their rows has an operation. */
-const UNFINISHED = ['te', 'vxp'];
+const UNFINISHED = ['msa3', 'te', 'vxp'];
 
 /** Every machine has it, so there is no hiding the instructions of it that emu lacks. */
 const BASE = 'base';

@@ -65,6 +65,10 @@ export class Monitor implements MachineModel {
     return this.executing.has(facility);
   }
 
+  permitsFunction(): boolean {
+    return true;
+  }
+
   explainMissing(name: string): string {
     const { title, firstModel } = facilityNamed(name);
     const options = this.model.facilities.includes(name)

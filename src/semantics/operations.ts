@@ -1,12 +1,19 @@
 /** Every operation, under the name that rows give it. */
 import type { InstructionSpec } from '../isa/instruction.js';
+import * as crypto from './crypto/index.js';
 import * as float from './float/index.js';
 import * as general from './general/index.js';
 import type { Operation } from './operation.js';
 import * as transaction from './transaction/index.js';
 import * as vector from './vector/index.js';
 
-const families: readonly Readonly<Record<string, Operation | undefined>>[] = [float, general, transaction, vector];
+const families: readonly Readonly<Record<string, Operation | undefined>>[] = [
+  crypto,
+  float,
+  general,
+  transaction,
+  vector,
+];
 
 /** Undefined for an instruction that emu does not implement. */
 export function operationOf(spec: InstructionSpec): Operation | undefined {
