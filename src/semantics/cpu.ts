@@ -94,6 +94,17 @@ export abstract class Cpu {
     this.code.when(condition, body, otherwise);
   }
 
+  /** Like `when`, for a body that is best kept out of the way of the usual path. */
+  seldom(condition: Value, body: () => void): void {
+    if (condition.constant === undefined) this.code.rarely(condition, body);
+    else this.when(condition, body);
+  }
+
+  /** Whether this code may use `relaxed_madd` and count on its rounding only once. */
+  get fusesMultiplyAdd(): boolean {
+    return false;
+  }
+
   variable(initial: Value): Variable {
     const variable = this.code.variable(initial.type);
     variable.set(initial);

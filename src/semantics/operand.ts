@@ -53,6 +53,10 @@ export abstract class Operand {
     return this.type?.signed ?? false;
   }
 
+  get isExtendedFloat(): boolean {
+    return this.type?.kind === 'float' && this.type.bits === 128;
+  }
+
   private unsupported(what: string): never {
     throw new TypeError(`a ${this.constructor.name} has no ${what}`);
   }

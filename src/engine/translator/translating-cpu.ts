@@ -10,6 +10,7 @@ import { type Branch, Cpu, type Part } from '../../semantics/cpu.js';
 import { bindOperands } from '../../semantics/operand.js';
 import { type Bank, banks, mirrored, readLeftmost, tagMisses, typeOfPart, writeLeftmost } from '../lowering.js';
 import { LINK_REGISTER } from '../state.js';
+import { hostFusesMultiplyAdd } from '../webassembly-features.js';
 import type { Exits } from './exits.js';
 import { Guard, splitAddress } from './guard.js';
 import type { Checkpoint, Path } from './path.js';
@@ -129,6 +130,10 @@ export class TranslatingCpu extends Cpu {
   }
   get unloadedByte(): Value {
     return i32(this.model.unloadedByte);
+  }
+
+  override get fusesMultiplyAdd(): boolean {
+    return hostFusesMultiplyAdd();
   }
 
   get condition(): Condition {
