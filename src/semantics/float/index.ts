@@ -1,2 +1,5 @@
+export * from './arithmetic.js';
+export * from './comparison.js';
 export * from './control.js';
+export * from './conversion.js';
 export * from './support.js';

@@ -5,3 +5,7 @@ export function withSign(value: Value, sign: string | number): Value {
   if (sign === 'complement') return value.negate();
   return sign === 'negative' ? value.apply('abs').negate() : value.apply('abs');
 }
+
+export function isNegativeAfter(negative: boolean, sign: string | number): boolean {
+  return sign === 'complement' ? !negative : sign === 'negative';
+}

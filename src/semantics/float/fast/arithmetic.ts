@@ -1,0 +1,104 @@
+/**
+ * Arithmetic by the host, which rounds to nearest and tells of no exception. So each result comes with a test of
+ * whether it is exact, which error-free transformations make with the host's own operations.
+ */
+import type { Cpu } from '../../cpu.js';
+import type { Lanes } from './lanes.js';
+
+export interface Estimate {
+  /** Rounded to nearest, if it is a normal number. */
+  readonly result: Lanes;
+  /** True only where the result is right and raises no exception at all. It may err on the side of false. */
+  readonly isExact: Lanes;
+  /** False where even a normal result may be wrong. */
+  readonly isReliable?: Lanes;
+}
+
+export type FastArithmetic = (cpu: Cpu, ...operands: Lanes[]) => Estimate;
+
+export const isNotTiny = (number: Lanes): Lanes => number.magnitude.atLeast(2 ** number.format.minExponent);
+
+/** Veltkamp's splitting: the number rounded to its leftmost `bits` bits. */
+function leadingPart(number: Lanes, bits: number): Lanes {
+  const spread = number.multiply(2 ** (number.format.precision - bits) + 1);
+  return spread.subtract(spread.subtract(number));
+}
+
+/** Knuth's two-sum: what rounding took from `sum`. */
+function sumError(left: Lanes, right: Lanes, sum: Lanes): Lanes {
+  const rightPart = sum.subtract(left);
+  return left.subtract(sum.subtract(rightPart)).add(right.subtract(rightPart));
+}
+
+/** Dekker's product: what rounding took from `product`, if `hasRoomForError`. An overflow gives no finite number. */
+function productError(cpu: Cpu, left: Lanes, right: Lanes, product: Lanes): Lanes {
+  if (cpu.fusesMultiplyAdd) return left.multiplyAdd(right, product.negate());
+  const [leftHigh, rightHigh] = [left, right].map((factor) => leadingPart(factor, factor.format.precision >> 1));
+  const [leftLow, rightLow] = [left.subtract(leftHigh), right.subtract(rightHigh)];
+  const most = leftHigh.multiply(rightHigh).subtract(product);
+  return most.add(leftHigh.multiply(rightLow)).add(leftLow.multiply(rightHigh)).add(leftLow.multiply(rightLow));
+}
+
+/** Whether the product's error is clear of underflow. */
+function hasRoomForError(left: Lanes, right: Lanes, product: Lanes): Lanes {
+  const { minExponent, precision } = product.format;
+  const isLarge = product.magnitude.atLeast(2 ** (minExponent + precision + 2));
+  return isLarge.or(left.equals(0)).or(right.equals(0));
+}
+
+function isExactProduct(cpu: Cpu, left: Lanes, right: Lanes, product: Lanes): Lanes {
+  return productError(cpu, left, right, product)
+    .equals(0)
+    .and(hasRoomForError(left, right, product));
+}
+
+export const add: FastArithmetic = (_, left, right) => {
+  const result = left.add(right);
+  // Taking the greater operand from the sum is always exact, and so shows any error.
+  const addsUp = result.subtract(left).equals(right).and(result.subtract(right).equals(left));
+  const hasInfinity = left.magnitude.equals(Infinity).or(right.magnitude.equals(Infinity));
+  return { result, isExact: addsUp.or(hasInfinity).and(isNotTiny(result).or(result.equals(0))) };
+};
+
+export const subtract: FastArithmetic = (cpu, left, right) => ({
+  result: left.subtract(right),
+  isExact: add(cpu, left, right.negate()).isExact,
+});
+
+export const multiply: FastArithmetic = (cpu, left, right) => {
+  const result = left.multiply(right);
+  return { result, isExact: isExactProduct(cpu, left, right, result) };
+};
+
+export const divide: FastArithmetic = (cpu, left, right) => {
+  const result = left.apply('div', right);
+  const product = result.multiply(right);
+  const undoes = product.equals(left).and(isExactProduct(cpu, result, right, product));
+  return { result, isExact: undoes.and(isNotTiny(result).or(left.equals(0))) };
+};
+
+export const squareRoot: FastArithmetic = (cpu, source) => {
+  const result = source.apply('sqrt');
+  const square = result.multiply(result);
+  return { result, isExact: square.equals(source).and(isExactProduct(cpu, result, result, square)) };
+};
+
+export const multiplyAndAdd: FastArithmetic = (cpu, left, right, addend) => {
+  const product = multiply(cpu, left, right);
+  const sum = add(cpu, product.result, addend);
+  const isExact = product.isExact.and(sum.isExact);
+  if (cpu.fusesMultiplyAdd) return { result: left.multiplyAdd(right, addend), isExact };
+
+  const errors = [productError(cpu, left, right, product.result), sumError(product.result, addend, sum.result)];
+  const correction = errors[0].add(errors[1]);
+  // Rounding the correction matters only if that makes a tie of the last addition, and then it has at most three bits.
+  const mayTie = leadingPart(correction, 3).equals(correction);
+  const roundsOnce = mayTie.not().or(sumError(errors[0], errors[1], correction).equals(0));
+  // Subtracting from zero first keeps the sign of a zero sum.
+  const corrected = sum.result.subtract(correction.like(0).subtract(correction));
+  const isReliable = roundsOnce.and(hasRoomForError(left, right, product.result));
+  return { result: corrected, isExact: isExact.and(corrected.isNumber), isReliable };
+};
+
+export const multiplyAndSubtract: FastArithmetic = (cpu, left, right, addend) =>
+  multiplyAndAdd(cpu, left, right, addend.negate());

@@ -1,0 +1,59 @@
+import { i32, select, type Value } from '../../../ir/value.js';
+import { Interruption } from '../../../machine/program-exception.js';
+import type { Cpu } from '../../cpu.js';
+import { Control } from '../control-register.js';
+import { Rounding } from '../software/context.js';
+import type { Estimate } from './arithmetic.js';
+import type { Lanes } from './lanes.js';
+
+/** Decides whether the host's result will do, and defers to software if not. It never changes the control register. */
+export class FastPath {
+  /** Whether the effective rounding method is the host's. */
+  readonly roundsToNearest: Value;
+  /** Whether an inexact result would neither trap nor set a flag that is clear. */
+  readonly ignoresInexact: Value;
+
+  constructor(
+    readonly cpu: Cpu,
+    readonly modifier = i32(Rounding.current),
+    suppressesInexact = i32(0),
+  ) {
+    const control = cpu.floatControl;
+    cpu.raiseIf(modifier.equals(2).or(modifier.above(Rounding.down)), Interruption.specification);
+    cpu.requireIf(modifier.equals(Rounding.forShorterPrecision), 'fpe');
+    const isCurrent = modifier.equals(Rounding.current);
+    const isNearest = control.and(Control.binaryRounding).isZero();
+    this.roundsToNearest = select(isCurrent, isNearest, modifier.equals(Rounding.nearestEven));
+    const isFlagged = control.and(Control.inexactMask | Control.inexactFlag).equals(Control.inexactFlag);
+    this.ignoresInexact = select(suppressesInexact, 1, isFlagged);
+  }
+
+  require(condition: Value): void {
+    this.cpu.deferIf(condition.isZero());
+  }
+
+  /** Most results are normal numbers in a program that has been inexact before, and pass a single test. */
+  accept({ result, isExact, isReliable }: Estimate): Lanes {
+    const mayRound = this.roundsToNearest.and(this.ignoresInexact);
+    const isSafe = isSafelyNormal(result).and(isReliable ?? result.isNumber);
+    const isUsual = result.isVector || isReliable ? isSafe.all.and(mayRound) : isUsualNumber(result, mayRound);
+    this.cpu.seldom(isUsual.isZero(), () => {
+      const isRight = isExact.all.or(isExact.or(isSafe).all.and(this.ignoresInexact));
+      this.require(isRight.and(this.roundsToNearest));
+    });
+    return result;
+  }
+}
+
+/** The least normal number may have been tiny before rounding. */
+function isSafelyNormal({ magnitude, format }: Lanes): Lanes {
+  return magnitude.greater(2 ** format.minExponent).and(magnitude.like(Infinity).greater(magnitude));
+}
+
+/** One unsigned comparison of the exponent field, whose limit is the same for a whole loop. */
+function isUsualNumber({ value, format }: Lanes, mayRound: Value): Value {
+  const bits = value.reinterpret();
+  const unsigned = (format.bits === 64 ? bits.high : bits).shiftLeft(1);
+  const unit = 2 ** (32 - (format.bits - format.precision));
+  return unsigned.subtract(2 * unit).below(select(mayRound, -3 * unit, 0));
+}
