@@ -1,7 +1,9 @@
 export * from './arithmetic.js';
 export * from './branch.js';
+export * from './checksum.js';
 export * from './compare.js';
 export * from './conditional.js';
+export * from './decimal-conversion.js';
 export * from './fields.js';
 export * from './interlocked.js';
 export * from './load-store.js';
@@ -16,3 +18,4 @@ export * from './strings.js';
 export * from './translate.js';
 export * from './trap.js';
 export * from './under-mask.js';
+export * from './unicode.js';
