@@ -29,6 +29,8 @@ export interface KernelOptions {
   readonly sysroot?: string;
   readonly maxInstructions?: number;
   readonly timeoutSeconds?: number;
+  /** How many bytes of memory guests may touch, if not most of the host's. */
+  readonly memoryLimit?: number;
   readonly stdio?: StandardStreams;
   /** The source of time and random bytes, if not the host. */
   readonly world?: World;
@@ -108,7 +110,7 @@ export class Kernel implements Supervisor {
     const given = args.map(toByteString);
     const argv = program.scriptArguments ? [...program.scriptArguments, ...given.slice(1)] : given;
     startProcess(this.current, argv, variablesOf(environment).map(toByteString));
-    openStandardFiles(first.descriptors, this.scheduler, this.options.stdio);
+    openStandardFiles(first.descriptors, this, this.options.stdio);
     this.options.onProcessor?.(first.processor, first.engine, first);
     return first;
   }
@@ -128,6 +130,7 @@ export class Kernel implements Supervisor {
       return this.outcome;
     } finally {
       for (const remaining of this.processes.values()) this.release(remaining);
+      this.inodes.closeCaches();
     }
   }
 

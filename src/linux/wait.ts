@@ -38,3 +38,15 @@ export class WaitQueue {
     for (const listener of [...this.listeners]) listener();
   }
 }
+
+/** Waits until a queue is next woken. Gives false if the deadline came first. */
+export function* nextWaking(queue: WaitQueue, wait: Omit<Wait, 'until' | 'queues'>): Blocking<boolean> {
+  let isWoken = false;
+  const notice = () => (isWoken = true);
+  queue.add(notice);
+  try {
+    return yield { ...wait, until: () => isWoken, queues: [queue] };
+  } finally {
+    queue.remove(notice);
+  }
+}

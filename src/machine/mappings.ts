@@ -32,6 +32,8 @@ export interface Mapping {
 
 /** One past the highest address of a Linux process with three levels of page tables. */
 export const ADDRESS_LIMIT = 2 ** 42;
+/** Linux's default for `vm.max_map_count`. */
+export const MAPPING_LIMIT = 65530;
 const HOME = ADDRESS_LIMIT - MEMORY_SIZE;
 /** The highest addresses that have slots, and so the place for the stack. */
 export const HIGHEST_FAST_ADDRESS = HOME + FIRST_RESERVED_SLOT * PAGE_SIZE;

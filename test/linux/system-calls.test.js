@@ -107,7 +107,8 @@ t.test("absolute paths are tried in the sysroot first, and /proc/self is not emu
   t.equal(call('access', asBytes(work), 0), 0);
   t.match(text(buffer, call('readlink', '/proc/self/exe', buffer, 99)), /guest\.bin$/);
   call('symlink', '/proc/self/status', 'link');
-  t.same([call('open', '/proc/self/status', 0), call('open', 'link', 0)], [-Errno.ENOENT, -Errno.ENOENT]);
+  t.match(text(buffer, call('read', call('open', 'link', 0), buffer, 99)), /^Name:\tguest.bin\n/);
+  t.equal(call('open', '/proc/self/mem', 0), -Errno.ENOENT);
 });
 
 t.test('the break grows and shrinks, and comes back zeroed', async (t) => {

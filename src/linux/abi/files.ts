@@ -1,4 +1,4 @@
-import { array, bytes, i64, structure, u16, u32, u64, u8, word } from './structure.js';
+import { array, bytes, i32, i64, structure, u16, u32, u64, u8, word } from './structure.js';
 import { timespec } from './time.js';
 
 export const PATH_MAX = 4096;
@@ -28,11 +28,14 @@ export const At = {
   FDCWD: -100,
   SYMLINK_NOFOLLOW: 0x100,
   REMOVEDIR: 0x200,
+  EACCESS: 0x200,
   SYMLINK_FOLLOW: 0x400,
+  NO_AUTOMOUNT: 0x800,
+  STATX_SYNC_TYPE: 0x6000,
   EMPTY_PATH: 0x1000,
 } as const;
 
-export const Seek = { SET: 0, CUR: 1, END: 2 } as const;
+export const Seek = { SET: 0, CUR: 1, END: 2, DATA: 3, HOLE: 4 } as const;
 export const Poll = {
   IN: 1,
   PRI: 2,
@@ -44,10 +47,34 @@ export const Poll = {
   WRNORM: 0x100,
   RDHUP: 0x2000,
 } as const;
-export const Fcntl = { DUPFD: 0, GETFD: 1, SETFD: 2, GETFL: 3, SETFL: 4, DUPFD_CLOEXEC: 1030 } as const;
+export const Fcntl = {
+  DUPFD: 0,
+  GETFD: 1,
+  SETFD: 2,
+  GETFL: 3,
+  SETFL: 4,
+  GETLK: 5,
+  SETLK: 6,
+  SETLKW: 7,
+  OFD_GETLK: 36,
+  OFD_SETLK: 37,
+  OFD_SETLKW: 38,
+  DUPFD_CLOEXEC: 1030,
+  SETPIPE_SZ: 1031,
+  GETPIPE_SZ: 1032,
+  ADD_SEALS: 1033,
+  GET_SEALS: 1034,
+} as const;
+export const LockType = { RDLCK: 0, WRLCK: 1, UNLCK: 2 } as const;
+export const WholeFileLock = { SH: 1, EX: 2, NB: 4, UN: 8 } as const;
+export const Seal = { SEAL: 1, SHRINK: 2, GROW: 4, WRITE: 8, FUTURE_WRITE: 0x10 } as const;
+export const MemoryFileFlag = { CLOEXEC: 1, ALLOW_SEALING: 2 } as const;
+export const TransferFlag = { HIPRI: 1, DSYNC: 2, SYNC: 4, NOWAIT: 8, APPEND: 0x10 } as const;
+export const FileSystemMagic = { PROC_SUPER_MAGIC: 0x9fa0, TMPFS_MAGIC: 0x01021994 } as const;
 export const Ioctl = {
   TCGETS: 0x5401,
   TIOCGWINSZ: 0x5413,
+  FIONREAD: 0x541b,
   FIONBIO: 0x5421,
   FIONCLEX: 0x5450,
   FIOCLEX: 0x5451,
@@ -65,6 +92,26 @@ export const FileType = {
 } as const;
 
 export const iovec = structure({ base: word, length: word });
+
+export const flock = structure({ type: u16, whence: u16, start: i64, length: i64, processId: i32 });
+
+export const statfs = structure({
+  type: u32,
+  bsize: u32,
+  blocks: u64,
+  bfree: u64,
+  bavail: u64,
+  files: u64,
+  ffree: u64,
+  fsid: array(u32, 2),
+  namelen: u32,
+  frsize: u32,
+  flags: u32,
+  unused: array(u32, 4),
+});
+
+export const deviceNumber = (major: number, minor: number): number =>
+  (major << 8) | (minor & 0xff) | ((minor & ~0xff) << 12);
 
 export const stat = structure({
   dev: u64,

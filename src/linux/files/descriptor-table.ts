@@ -1,5 +1,7 @@
 import { errnoOf, fail } from '../abi/errno.js';
-import type { OpenFile } from './open-file.js';
+import { Open } from '../abi/files.js';
+import type { Locks } from './locks.js';
+import { identityOf, type OpenFile } from './open-file.js';
 
 export interface Descriptor {
   readonly file: OpenFile;
@@ -8,11 +10,17 @@ export interface Descriptor {
 
 export class DescriptorTable {
   private readonly entries = new Map<number, Descriptor>();
+  /** Set once it has taken a POSIX lock. Closing any descriptor of a file then drops all its locks on that file. */
+  locks?: Locks;
 
   constructor(private readonly limit: () => number) {}
 
   get numbers(): number[] {
     return [...this.entries.keys()].sort((left, right) => left - right);
+  }
+
+  get files(): OpenFile[] {
+    return [...this.entries.values()].map(({ file }) => file);
   }
 
   entry(number: number): Descriptor {
@@ -21,6 +29,12 @@ export class DescriptorTable {
 
   file(number: number): OpenFile {
     return this.entry(number).file;
+  }
+
+  /** Refuses a file that was opened with O_PATH. */
+  usableFile(number: number): OpenFile {
+    const file = this.file(number);
+    return file.flags & Open.PATH ? fail('EBADF') : file;
   }
 
   find(number: number): OpenFile | undefined {
@@ -79,6 +93,7 @@ export class DescriptorTable {
   close(number: number): void {
     const file = this.file(number);
     this.entries.delete(number);
+    this.locks?.release(identityOf(file.status()), this);
     file.release();
   }
 

@@ -1,14 +1,17 @@
-import { lstatSync, realpathSync } from 'node:fs';
-import { posix, resolve } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { type ByteString, bytesOf, toByteString } from '../abi/byte-string.js';
-import { fail } from '../abi/errno.js';
-import { At } from '../abi/files.js';
+import { fail, unlessFailing } from '../abi/errno.js';
+import { At, FileType } from '../abi/files.js';
+import { procNodes } from '../proc/tree.js';
 import type { Process } from '../process.js';
+import { deviceNodes } from './devices.js';
+import { statusFromHost } from './host-descriptor.js';
+import type { Children } from './kernel-nodes.js';
+import type { FileStatus } from './open-file.js';
+import { isPresent, onHost, PathWalk, type Place } from './path-walk.js';
 
-/** Parts of the host's /proc that describe emu or the host's processor, or would let a guest into emu's memory. */
-const HOST_ONLY = new RegExp(`^/proc/(cpuinfo|self|thread-self|${process.pid})(/|$)`);
-
-export const canonicalPath = (path: ByteString): ByteString => realpathSync.native(bytesOf(path), 'latin1');
+const canonicalPath = (path: ByteString): ByteString => realpathSync.native(bytesOf(path), 'latin1');
 
 /** A program given in memory has no file, and keeps its name. */
 export function realPathOf(path: string): ByteString {
@@ -19,20 +22,19 @@ export function realPathOf(path: string): ByteString {
   }
 }
 
-export function exists(path: ByteString): boolean {
-  try {
-    return lstatSync(bytesOf(path), { throwIfNoEntry: false }) !== undefined;
-  } catch {
-    return false;
-  }
+export const exists = (path: ByteString): boolean => unlessFailing(() => onHost(path).host) !== undefined;
+
+/** The path of something that the host must have, or be able to make. The kernel's own nodes cannot be changed. */
+export function hostPathOf({ path, node, file }: Place): Buffer {
+  return node || (file && !file.isOnHost) ? fail('EPERM') : bytesOf(path);
 }
 
-export const isHostOnly = (path: ByteString): boolean => HOST_ONLY.test(posix.normalize(path));
-
-/** How a process's paths lead to the host's files. The host's own directory and mask never change. */
+/** How a process's paths lead to files. The host's own directory and mask never change. */
 export class FileSystemView {
   private directory?: ByteString;
   private mask?: number;
+  private mounts?: Children;
+  private sysroot?: ByteString;
 
   constructor(private readonly owner: Process) {}
 
@@ -58,19 +60,25 @@ export class FileSystemView {
     this.mask = parent.mask;
   }
 
-  /** The target of a link that exists only for the guest. */
-  ownLink(path: ByteString): ByteString | undefined {
-    const name = new RegExp(`^/proc/(?:self|${this.owner.id})/(exe|cwd)$`).exec(path)?.[1];
-    return name && (name === 'exe' ? this.owner.executable : this.workingDirectory);
+  /** Where a path leads, which if relative starts at a directory descriptor. Of `flags`, two AT_ flags count. */
+  find(path: ByteString, directory: number = At.FDCWD, flags = 0): Place {
+    if (path === '') return flags & At.EMPTY_PATH ? this.placeOf(directory) : fail('ENOENT');
+    const { sysroot } = this.owner.kernel.options;
+    if (sysroot !== undefined) this.sysroot ??= realPathOf(resolve(sysroot));
+    this.mounts ??= { ...deviceNodes(this.owner), ...procNodes(this.owner) };
+    const start = path.startsWith('/') ? '/' : this.pathOf(directory);
+    return new PathWalk(this.mounts, this.sysroot).find(path, start, !(flags & At.SYMLINK_NOFOLLOW));
   }
 
-  /** The host's path for a guest's, which if relative starts at a directory descriptor. */
-  resolve(path: ByteString, directory: number = At.FDCWD): ByteString {
-    if (path === '') fail('ENOENT');
-    const resolved = path.startsWith('/')
-      ? (this.ownLink(path) ?? this.trySysroot(path))
-      : `${this.pathOf(directory)}/${path}`;
-    return isHostOnly(resolved) ? fail('ENOENT') : resolved;
+  findExisting(path: ByteString, directory?: number, flags?: number): Place {
+    const place = this.find(path, directory, flags);
+    return isPresent(place) ? place : fail('ENOENT');
+  }
+
+  /** The host's path for a guest's, with all links followed. */
+  resolve(path: ByteString, directory?: number): ByteString {
+    const place = this.find(path, directory);
+    return place.node || (place.file && !place.file.isOnHost) ? fail('EACCES') : place.path;
   }
 
   /** The same, in the form that Node's calls take. */
@@ -78,15 +86,37 @@ export class FileSystemView {
     return bytesOf(this.resolve(path, directory));
   }
 
-  pathOf(directory: number): ByteString {
-    if (directory === At.FDCWD) return this.workingDirectory;
-    return this.owner.descriptors.file(directory).path ?? fail('ENOTDIR');
+  /** The host's path for a name that is to be made or removed. The host judges a last dot or slash. */
+  locateName(path: ByteString, directory: number, isNew = false): Buffer {
+    const [ending] = /(?:(?<=^|\/)\.\.?)?\/*$/.exec(path) ?? [''];
+    const place = this.find(path.replace(/(?<=[^/])\/+$/, ''), directory, At.SYMLINK_NOFOLLOW);
+    if (isNew && isPresent(place)) fail('EEXIST');
+    return Buffer.concat([hostPathOf(place), bytesOf(ending.startsWith('.') ? '/.' : ending)]);
   }
 
-  private trySysroot(path: ByteString): ByteString {
-    const { sysroot } = this.owner.kernel.options;
-    if (sysroot === undefined || path === '/') return path;
-    const inside = toByteString(resolve(sysroot)) + path;
-    return exists(inside) ? inside : path;
+  statusOf({ host, node, file, path }: Place): FileStatus {
+    if (host) return statusFromHost(host);
+    return node ? this.owner.kernel.inodes.statusOfNode(node, path) : (file?.status() ?? fail('ENOENT'));
+  }
+
+  pathOf(directory: number): ByteString {
+    if (directory === At.FDCWD) return this.workingDirectory;
+    const file = this.owner.descriptors.file(directory);
+    const isDirectory = file.listing ?? (Number(file.status().mode) & FileType.IFMT) === FileType.IFDIR;
+    return (isDirectory ? file.path : undefined) ?? fail('ENOTDIR');
+  }
+
+  /** Keeps the working directory and the open files with what a guest has renamed. */
+  followRename(from: ByteString, to: ByteString): void {
+    const moved = (path?: ByteString) =>
+      path === from || path?.startsWith(`${from}/`) ? to + path.slice(from.length) : path;
+    this.directory = moved(this.directory);
+    for (const file of this.owner.descriptors.files) file.path = moved(file.path);
+  }
+
+  private placeOf(descriptor: number): Place {
+    if (descriptor === At.FDCWD) return this.find('.');
+    const file = this.owner.descriptors.file(descriptor);
+    return { path: file.path ?? '', file };
   }
 }

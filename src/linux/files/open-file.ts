@@ -1,12 +1,16 @@
 import type { PageSource } from '../../machine/mappings.js';
 import type { ByteString } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { Open, Poll, type stat } from '../abi/files.js';
+import { Open, Poll, Seek, type stat } from '../abi/files.js';
 import type { Source, ValueOf } from '../abi/structure.js';
-import type { UserMemory } from '../user-memory.js';
+import type { Process } from '../process.js';
 import { WaitQueue } from '../wait.js';
+import type { Listing } from './listing.js';
 
 export type FileStatus = Source<ValueOf<typeof stat>>;
+
+/** The same for all the names and descriptors of one file. */
+export const identityOf = ({ dev, ino }: Pick<FileStatus, 'dev' | 'ino'>): string => `${dev}:${ino}`;
 
 export interface DirectoryEntry {
   readonly name: ByteString;
@@ -24,12 +28,16 @@ export abstract class OpenFile {
   readonly closed = new WaitQueue();
   /** What /proc shows in place of a path. */
   declare readonly description?: ByteString;
+  /** A directory's entries. */
+  declare readonly listing?: Listing;
+  /** Whether `path` means anything to the host. */
+  readonly isOnHost: boolean = false;
   private references = 0;
 
-  /** `flags` are those of open. `path` is the host's, if the file has one. */
+  /** `flags` are those of open. `path` is canonical, if the file has one. */
   constructor(
     public flags: number,
-    readonly path?: ByteString,
+    public path?: ByteString,
   ) {}
 
   get isReadable(): boolean {
@@ -52,12 +60,16 @@ export abstract class OpenFile {
   seek?(offset: number, whence: number): number;
   truncate?(length: number): void;
   synchronize?(): void;
-  /** The entry at a directory's offset, which counts entries. */
-  currentEntry?(): DirectoryEntry | undefined;
-  /** The contents from an offset on, for a mapping. They outlive the descriptor. */
-  pageSource?(offset: number): PageSource;
+  /** When a transfer that starts now must give up, on the monotonic clock. */
+  deadlineFor?(transfer: 'read' | 'write'): bigint | undefined;
+  /** How many bytes wait to be read. */
+  available?(): number;
+  /** The contents for a mapping, which outlive the descriptor. `mayWrite` says whether it could ever change them. */
+  pageSource?(mayWrite: boolean): PageSource;
+  /** Opens the same file anew, through /proc/self/fd. Without this, that gives the same open file. */
+  reopen?(flags: number): OpenFile;
   /** ioctl. */
-  control?(request: number, argument: number, user: UserMemory): number;
+  control?(request: number, argument: number, caller: Process): number;
   /** Called when the last reference goes. */
   close?(): void;
 
@@ -102,6 +114,11 @@ export function reportedEvents(file: OpenFile, wanted: number): number {
 
 /** Where lseek leads, given the file's offset and size. */
 export function seekTarget(offset: number, whence: number, current: number, size: () => number): number {
+  // Node cannot find holes, and a file system may say that there are none.
+  if (whence === Seek.DATA || whence === Seek.HOLE) {
+    if (offset < 0 || offset >= size()) fail('ENXIO');
+    return whence === Seek.DATA ? offset : size();
+  }
   const origin = [() => 0, () => current, size][whence] ?? fail('EINVAL');
   const target = origin() + offset;
   return target >= 0 && Number.isSafeInteger(target) ? target : fail('EINVAL');

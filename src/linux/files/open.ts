@@ -1,80 +1,96 @@
-import { accessSync, closeSync, constants, fchmodSync, fstatSync, lstatSync, openSync, statSync } from 'node:fs';
-import { type ByteString, bytesOf } from '../abi/byte-string.js';
+/** From a path to an open file. */
+import { constants, fchmodSync } from 'node:fs';
+import type { ByteString } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { Open } from '../abi/files.js';
+import { At, FileType, Open } from '../abi/files.js';
 import type { Process } from '../process.js';
-import { canonicalPath, exists, isHostOnly } from './file-system-view.js';
-import { HostDirectory, HostPath } from './host-directory.js';
+import type { Blocking } from '../wait.js';
+import { openFifo } from './fifo.js';
+import { HostDescriptor, statusFromHost } from './host-descriptor.js';
+import { HostDirectory } from './host-directory.js';
 import { HostFile } from './host-file.js';
 import { HostStream } from './host-stream.js';
-import type { OpenFile } from './open-file.js';
+import { openNode } from './kernel-nodes.js';
+import { type FileStatus, identityOf, OpenFile } from './open-file.js';
+import { isPresent, onHost, type Place, typeOf } from './path-walk.js';
 
 /** Flags that act once, and that fcntl does not report. */
 const CREATION_FLAGS = Open.CREAT | Open.EXCL | Open.NOCTTY | Open.TRUNC | Open.CLOEXEC;
-const PASSED_TO_HOST = ['WRONLY', 'RDWR', 'CREAT', 'EXCL', 'TRUNC', 'APPEND', 'NOFOLLOW', 'DSYNC'] as const;
-const STANDARD_DEVICES = ['/dev/stdin', '/dev/stdout', '/dev/stderr'];
-/** Devices that never make anyone wait, and that allow seeking. */
-const MEMORY_DEVICES = /^\/dev\/(null|zero|full|u?random)$/;
+const PASSED_TO_HOST = ['WRONLY', 'RDWR', 'CREAT', 'EXCL', 'TRUNC', 'APPEND', 'DSYNC'] as const;
 
-/** The host's opening never blocks, and never gives emu a terminal. A flag that the host lacks counts as zero. */
+/** A file known only by its path, as O_PATH opens it. */
+class NamedFile extends OpenFile {
+  constructor(
+    flags: number,
+    path: ByteString,
+    private readonly first: FileStatus,
+    override readonly isOnHost: boolean,
+  ) {
+    super(flags, path);
+  }
+
+  status(): FileStatus {
+    const now = this.isOnHost && this.path !== undefined ? onHost(this.path).host : undefined;
+    return now && identityOf(now) === identityOf(this.first) ? statusFromHost(now) : this.first;
+  }
+}
+
+/** The host's opening never blocks, follows a link or gives emu a terminal. A flag that the host lacks counts as zero. */
 function hostFlags(flags: number): number {
-  const always = constants.O_NONBLOCK | constants.O_NOCTTY;
+  const always = constants.O_NONBLOCK | constants.O_NOCTTY | constants.O_NOFOLLOW;
   return PASSED_TO_HOST.reduce((all, name) => (flags & Open[name] ? all | constants[`O_${name}`] : all), always);
 }
 
-function descriptorNamedBy(path: ByteString): number | undefined {
-  if (STANDARD_DEVICES.includes(path)) return STANDARD_DEVICES.indexOf(path);
-  const match = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path);
-  return match ? Number(match[1]) : undefined;
+/** A descriptor's file is opened by its path for as long as that still leads to it. */
+function byPathIfPossible(owner: Process, place: Place): Place {
+  if (place.file?.path === undefined) return place;
+  const named = place.file.isOnHost ? onHost(place.path) : owner.fileSystem.find(place.path);
+  const isSame = isPresent(named) && identityOf(owner.fileSystem.statusOf(named)) === identityOf(place.file.status());
+  return isSame ? named : place;
 }
 
-/** Opens what needs no descriptor of the host's: a directory, or anything with O_PATH. */
-function openByPath(path: ByteString, flags: number): OpenFile | undefined {
-  const status = (flags & Open.NOFOLLOW ? lstatSync : statSync)(bytesOf(path), {
-    throwIfNoEntry: !(flags & Open.CREAT),
-  });
-  if (!status) return undefined;
-  const kept = (flags & ~CREATION_FLAGS) | Open.LARGEFILE;
-  if (flags & Open.DIRECTORY && !status.isDirectory()) fail('ENOTDIR');
-  if (status.isSymbolicLink()) return flags & Open.PATH ? new HostPath(kept, path) : fail('ELOOP');
-  if (flags & Open.PATH) return new HostPath(kept, permittedPath(path));
-  if (!status.isDirectory()) return undefined;
-  if (flags & Open.CREAT && flags & Open.EXCL) fail('EEXIST');
-  if (flags & (Open.ACCMODE | Open.CREAT)) fail('EISDIR');
-  accessSync(bytesOf(path), constants.R_OK);
-  return new HostDirectory(kept, permittedPath(path));
+function checkFlags(type: number, name: ByteString, flags: number): void {
+  if (type === 0 && !(flags & Open.CREAT)) fail('ENOENT');
+  if (type !== 0 && flags & Open.CREAT && flags & Open.EXCL) fail('EEXIST');
+  if (flags & Open.DIRECTORY && type !== FileType.IFDIR) fail(type === 0 ? 'EINVAL' : 'ENOTDIR');
+  const writes = flags & (Open.ACCMODE | Open.CREAT | Open.TRUNC);
+  if (writes && (type === FileType.IFDIR || name.endsWith('/'))) fail('EISDIR');
+  if (type === FileType.IFLNK && !(flags & Open.PATH)) fail('ELOOP');
 }
 
-/** A link may lead where a path could not. */
-function permittedPath(path: ByteString): ByteString {
-  const canonical = canonicalPath(path);
-  return isHostOnly(canonical) ? fail('ENOENT') : canonical;
-}
-
-export function openFile(owner: Process, directory: number, name: ByteString, flags: number, mode: number): OpenFile {
-  const duplicated = descriptorNamedBy(name);
-  if (duplicated !== undefined) {
-    return owner.descriptors.numbers.includes(duplicated) ? owner.descriptors.file(duplicated) : fail('ENOENT');
-  }
+export function* openFile(
+  owner: Process,
+  directory: number,
+  name: ByteString,
+  given: number,
+  mode: number,
+): Blocking<OpenFile> {
+  const { fileSystem, kernel } = owner;
+  const flags = given & Open.PATH ? given & (Open.PATH | Open.DIRECTORY | Open.NOFOLLOW) : given;
+  // A file without a name could never be given one: Node links only by path.
   if ((flags & Open.TMPFILE) === Open.TMPFILE) fail('EOPNOTSUPP');
-  const path = owner.fileSystem.resolve(name, directory);
-  return openByPath(path, flags) ?? openOnHost(owner, path, flags, mode);
-}
-
-function openOnHost(owner: Process, path: ByteString, flags: number, mode: number): OpenFile {
-  const creates = flags & Open.CREAT && !exists(path);
-  const permissions = creates ? mode & 0o7777 & ~owner.fileSystem.creationMask : 0o666;
-  const descriptor = openSync(bytesOf(path), hostFlags(flags), permissions);
-  try {
-    const status = fstatSync(descriptor);
-    // The host applied its own mask as well as the guest's.
-    if (creates && (status.mode & 0o7777) !== permissions) fchmodSync(descriptor, permissions);
-    const kept = (flags & ~CREATION_FLAGS) | Open.LARGEFILE;
-    if (status.isFile()) return new HostFile(descriptor, kept, permittedPath(path));
-    if (status.isBlockDevice() || MEMORY_DEVICES.test(path)) return new HostFile(descriptor, kept, path);
-    return new HostStream(owner.kernel.scheduler, descriptor, kept, path);
-  } catch (thrown) {
-    closeSync(descriptor);
-    throw thrown;
+  const follows = !(flags & Open.NOFOLLOW) && !(flags & Open.CREAT && flags & Open.EXCL);
+  const place = byPathIfPossible(owner, fileSystem.find(name, directory, follows ? 0 : At.SYMLINK_NOFOLLOW));
+  const { path, host, node, file } = place;
+  const type = typeOf(place);
+  checkFlags(type, name, flags);
+  const kept = (flags & ~CREATION_FLAGS) | Open.LARGEFILE;
+  if (flags & Open.PATH) return new NamedFile(flags, path, fileSystem.statusOf(place), host !== undefined);
+  if (node) return openNode(node, fileSystem.statusOf(place), kept | (flags & Open.NOCTTY), path);
+  if (file) {
+    const reopened = file.reopen?.(kept) ?? file;
+    if (flags & Open.TRUNC && reopened !== file) reopened.truncate?.(0);
+    return reopened;
   }
+  if (host && type === FileType.IFIFO) {
+    return yield* openFifo(kernel, identityOf(host), kept, path, () => HostDescriptor.open(path, hostFlags(flags)));
+  }
+  if (host && flags & Open.TRUNC) kernel.inodes.findCache({ identity: identityOf(host) })?.evict();
+  const permissions = mode & 0o7777 & ~fileSystem.creationMask;
+  const descriptor = HostDescriptor.open(path, hostFlags(flags), permissions);
+  // The host applied its own mask as well as the guest's.
+  if (!host && permissions & process.umask()) fchmodSync(descriptor.number, permissions);
+  if (type === FileType.IFDIR) return new HostDirectory(descriptor, kept, path);
+  if (type === FileType.IFCHR) return new HostStream(kernel.scheduler, descriptor, kept, path);
+  return new HostFile(kernel.inodes, descriptor, kept, path);
 }

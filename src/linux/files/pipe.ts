@@ -60,6 +60,7 @@ export class PipeEnd extends KernelFile {
   /** Up to PIPE_BUF bytes go in whole or not at all, so that the lines of several writers do not mix. */
   override write(bytes: Uint8Array): number {
     const { contents, readers, room } = this.pipe;
+    if (bytes.length === 0) return 0;
     if (readers.size === 0) fail('EPIPE');
     if (room < Math.min(bytes.length, PIPE_BUF)) fail('EAGAIN');
     contents.push(bytes.subarray(0, room));
@@ -72,6 +73,14 @@ export class PipeEnd extends KernelFile {
     const input = (contents.length > 0 ? Poll.IN : 0) | (writers.size === 0 ? Poll.HUP : 0);
     const output = (room >= PIPE_BUF ? Poll.OUT : 0) | (readers.size === 0 ? Poll.ERR : 0);
     return (this.isReadable ? input : 0) | (this.isWritable ? output : 0);
+  }
+
+  override available(): number {
+    return this.pipe.contents.length;
+  }
+
+  override reopen(flags: number): OpenFile {
+    return new PipeEnd(this.pipe, flags);
   }
 
   override close(): void {

@@ -1,12 +1,13 @@
 /** Descriptors 0 to 2 of the first process: emu's own, or what the caller gives in their place. */
 import { fstatSync, readFileSync } from 'node:fs';
-import { errnoOf } from '../abi/errno.js';
-import { FileType, Open } from '../abi/files.js';
-import type { Scheduler } from '../scheduler.js';
+import { unlessFailing } from '../abi/errno.js';
+import { FileType, Open, Poll } from '../abi/files.js';
+import type { Kernel } from '../kernel.js';
 import type { DescriptorTable } from './descriptor-table.js';
+import { HostDescriptor } from './host-descriptor.js';
 import { HostFile } from './host-file.js';
 import { HostStream } from './host-stream.js';
-import { type FileStatus, OpenFile } from './open-file.js';
+import { type FileStatus, KernelFile, type OpenFile } from './open-file.js';
 
 export type OutputSink = (bytes: Uint8Array) => void;
 
@@ -17,18 +18,24 @@ export interface StandardStreams {
   readonly stderr?: OutputSink;
 }
 
-const PIPE_STATUS: FileStatus = { mode: FileType.IFIFO | 0o600, nlink: 1, blksize: 4096 };
 /** Output up to this much fits any pipe that is not already backed up. */
 const UNBLOCKED_OUTPUT = 16384;
 const STREAM_NAMES = ['stdin', 'stdout', 'stderr'] as const;
 
-class GivenInput extends OpenFile {
-  constructor(private remaining: Uint8Array) {
-    super(Open.RDONLY);
+class GivenInput extends KernelFile {
+  constructor(
+    status: FileStatus,
+    private remaining: Uint8Array,
+  ) {
+    super(status, Open.RDONLY);
   }
 
-  status(): FileStatus {
-    return PIPE_STATUS;
+  override readiness(): number {
+    return this.remaining.length > 0 ? Poll.IN | Poll.HUP : Poll.HUP;
+  }
+
+  override available(): number {
+    return this.remaining.length;
   }
 
   override read(length: number): Uint8Array {
@@ -38,17 +45,20 @@ class GivenInput extends OpenFile {
   }
 }
 
-class CapturedOutput extends OpenFile {
-  constructor(private readonly sink: OutputSink) {
-    super(Open.WRONLY);
+class CapturedOutput extends KernelFile {
+  constructor(
+    status: FileStatus,
+    private readonly sink: OutputSink,
+  ) {
+    super(status, Open.WRONLY);
   }
 
-  status(): FileStatus {
-    return PIPE_STATUS;
+  override readiness(): number {
+    return Poll.OUT;
   }
 
   override write(bytes: Uint8Array): number {
-    this.sink(bytes);
+    if (bytes.length > 0) this.sink(bytes);
     return bytes.length;
   }
 }
@@ -84,6 +94,11 @@ class InheritedFile extends HostFile {
     return this.offset;
   }
 
+  /** Opening /dev/stdout must not start again at the beginning of what the shell has redirected it to. */
+  override reopen(): OpenFile {
+    return this;
+  }
+
   protected override hostPosition(): number | null {
     return this.followsHost ? null : this.offset;
   }
@@ -99,26 +114,25 @@ class InheritedFile extends HostFile {
   }
 }
 
-function inherit(number: number, scheduler: Scheduler): OpenFile | undefined {
+function inherit(number: number, kernel: Kernel): OpenFile | undefined {
   const flags = number === 0 ? Open.RDONLY : Open.WRONLY;
-  try {
-    return fstatSync(number).isFile()
-      ? new InheritedFile(number, flags)
-      : new InheritedStream(scheduler, number, flags);
-  } catch (thrown) {
-    if (errnoOf(thrown)) return undefined;
-    throw thrown;
-  }
+  const status = unlessFailing(() => fstatSync(number));
+  const host = new HostDescriptor(number);
+  if (!status) return undefined;
+  return status.isFile()
+    ? new InheritedFile(kernel.inodes, host, flags)
+    : new InheritedStream(kernel.scheduler, host, flags);
 }
 
-export function openStandardFiles(table: DescriptorTable, scheduler: Scheduler, given: StandardStreams = {}): void {
+export function openStandardFiles(table: DescriptorTable, kernel: Kernel, given: StandardStreams = {}): void {
+  const newPipe = () => kernel.inodes.create(FileType.IFIFO | 0o600);
   const replacements = [
-    given.stdin === undefined ? undefined : new GivenInput(Buffer.from(given.stdin)),
-    given.stdout && new CapturedOutput(given.stdout),
-    given.stderr && new CapturedOutput(given.stderr),
+    given.stdin === undefined ? undefined : new GivenInput(newPipe(), Buffer.from(given.stdin)),
+    given.stdout && new CapturedOutput(newPipe(), given.stdout),
+    given.stderr && new CapturedOutput(newPipe(), given.stderr),
   ];
   replacements.forEach((replacement, number) => {
-    const file = replacement ?? inherit(number, scheduler);
+    const file = replacement ?? inherit(number, kernel);
     if (file) table.install(number, file);
   });
 }

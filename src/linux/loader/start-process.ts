@@ -31,6 +31,8 @@ export interface LoadedProgram {
   readonly start: number;
   readonly end: number;
   readonly dynamicLinker?: LoadedProgram;
+  /** Where the main program's stack holds what /proc shows of its start. */
+  startupData?: Record<'arguments' | 'environment' | 'auxiliaryVector', { start: number; end: number }>;
 }
 
 function sourceOf(bytes: Uint8Array): PageSource {
@@ -93,7 +95,9 @@ function fillStack(process: Process, args: readonly ByteString[], environment: r
 
   const fileName = pushString(toByteString(program.path));
   const environmentPointers = pushStrings(environment);
+  const environmentStart = top;
   const argumentPointers = pushStrings(args);
+  const argumentsStart = top;
   const { userId, groupId } = kernel.credentials;
   const auxiliary = [
     [Auxiliary.HWCAP, kernel.monitor.hardwareCapabilities],
@@ -118,6 +122,12 @@ function fillStack(process: Process, args: readonly ByteString[], environment: r
   const words = [args.length, ...argumentPointers, ...environmentPointers, ...auxiliary.flat()];
   const address = Math.floor((top - words.length * word.size) / 16) * 16;
   user.store(address, array(word, words.length), words);
+  const end = address + words.length * word.size;
+  image.startupData = {
+    arguments: { start: argumentsStart, end: environmentStart },
+    environment: { start: environmentStart, end: fileName },
+    auxiliaryVector: { start: end - auxiliary.flat().length * word.size, end },
+  };
   return address;
 }
 

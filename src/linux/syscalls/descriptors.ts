@@ -3,22 +3,29 @@ import type { ByteString } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
 import { At, Fcntl, FileType, Ioctl, Open } from '../abi/files.js';
 import { array, i32 } from '../abi/structure.js';
+import { MemoryFile } from '../files/memory-file.js';
 import { openFile } from '../files/open.js';
-import { openPipe } from '../files/pipe.js';
+import type { OpenFile } from '../files/open-file.js';
+import { openPipe, PipeEnd } from '../files/pipe.js';
 import type { Thread } from '../thread.js';
+import type { Blocking } from '../wait.js';
+import { lockRange } from './locks.js';
 import { systemCall } from './system-call.js';
 
 const CHANGEABLE_FLAGS = Open.APPEND | Open.NONBLOCK;
 const FD_CLOEXEC = 1;
 const CLOSE_RANGE_CLOEXEC = 4;
 
-function openAt({ process }: Thread, directory: number, path: ByteString, flags: number, mode: number): number {
-  const number = process.descriptors.lowestFree();
-  return process.descriptors.install(
-    number,
-    openFile(process, directory, path, flags, mode),
-    (flags & Open.CLOEXEC) !== 0,
-  );
+function* openAt(
+  { process }: Thread,
+  directory: number,
+  path: ByteString,
+  flags: number,
+  mode: number,
+): Blocking<number> {
+  // Nothing may be created if it could not be given a number.
+  process.descriptors.lowestFree();
+  return process.descriptors.add(yield* openFile(process, directory, path, flags, mode), (flags & Open.CLOEXEC) !== 0);
 }
 
 function pipe({ process: { descriptors, kernel, user } }: Thread, result: number, flags: number): void {
@@ -27,8 +34,13 @@ function pipe({ process: { descriptors, kernel, user } }: Thread, result: number
   descriptors.addPair(ends, (flags & Open.CLOEXEC) !== 0, (numbers) => user.store(result, array(i32, 2), numbers));
 }
 
-function fcntl({ process: { descriptors } }: Thread, descriptor: number, command: number, argument: number): number {
+const pipeOf = (file: OpenFile) => (file instanceof PipeEnd ? file.pipe : fail('EBADF'));
+const sealable = (file: OpenFile) => (file instanceof MemoryFile ? file : fail('EINVAL'));
+
+function fcntl(thread: Thread, descriptor: number, command: number, word: bigint): number | Blocking<number> {
+  const { descriptors } = thread.process;
   const entry = descriptors.entry(descriptor);
+  const argument = Number(BigInt.asIntN(32, word));
   switch (command) {
     case Fcntl.DUPFD:
     case Fcntl.DUPFD_CLOEXEC:
@@ -43,19 +55,31 @@ function fcntl({ process: { descriptors } }: Thread, descriptor: number, command
     case Fcntl.SETFL:
       entry.file.flags = (entry.file.flags & ~CHANGEABLE_FLAGS) | (argument & CHANGEABLE_FLAGS);
       return 0;
+    case Fcntl.GETLK:
+    case Fcntl.SETLK:
+    case Fcntl.SETLKW:
+    case Fcntl.OFD_GETLK:
+    case Fcntl.OFD_SETLK:
+    case Fcntl.OFD_SETLKW:
+      return lockRange(thread, descriptors.usableFile(descriptor), command, Number(word));
+    case Fcntl.GETPIPE_SZ:
+      return pipeOf(entry.file).capacity;
+    case Fcntl.SETPIPE_SZ:
+      return pipeOf(entry.file).resize(argument);
+    case Fcntl.GET_SEALS:
+      return sealable(entry.file).seals;
+    case Fcntl.ADD_SEALS:
+      sealable(entry.file).seal(argument);
+      return 0;
     default:
       return fail('EINVAL');
   }
 }
 
-function ioctl(
-  { process: { descriptors, user } }: Thread,
-  descriptor: number,
-  request: number,
-  argument: number,
-): number {
+function ioctl({ process }: Thread, descriptor: number, request: number, argument: number): number {
+  const { descriptors, user } = process;
   const entry = descriptors.entry(descriptor);
-  const { file } = entry;
+  const file = descriptors.usableFile(descriptor);
   switch (request) {
     case Ioctl.FIOCLEX:
     case Ioctl.FIONCLEX:
@@ -64,15 +88,12 @@ function ioctl(
     case Ioctl.FIONBIO:
       file.flags = user.load(argument, i32) ? file.flags | Open.NONBLOCK : file.flags & ~Open.NONBLOCK;
       return 0;
+    case Ioctl.FIONREAD:
+      user.store(argument, i32, file.available?.() ?? fail('ENOTTY'));
+      return 0;
     default:
-      return file.control?.(request, argument, user) ?? fail('ENOTTY');
+      return file.control?.(request, argument, process) ?? fail('ENOTTY');
   }
-}
-
-function synchronize({ process }: Thread, descriptor: number): void {
-  const file = process.descriptors.file(descriptor);
-  if (!file.synchronize) fail('EINVAL');
-  file.synchronize();
 }
 
 export const descriptorCalls = [
@@ -93,7 +114,7 @@ export const descriptorCalls = [
       else descriptors.closeQuietly(number);
     }
   }),
-  systemCall('dup', ['descriptor'], (thread, descriptor) => fcntl(thread, descriptor, Fcntl.DUPFD, 0)),
+  systemCall('dup', ['descriptor'], (thread, descriptor) => fcntl(thread, descriptor, Fcntl.DUPFD, 0n)),
   systemCall('dup2', ['descriptor', 'descriptor'], ({ process: { descriptors } }, from, to) => {
     const file = descriptors.file(from);
     return from === to ? to : descriptors.install(to, file);
@@ -102,8 +123,6 @@ export const descriptorCalls = [
     if (from === to || flags & ~Open.CLOEXEC) fail('EINVAL');
     return descriptors.install(to, descriptors.file(from), flags !== 0);
   }),
-  systemCall('fcntl', ['descriptor', 'int', 'int'], fcntl),
+  systemCall('fcntl', ['descriptor', 'int', 'word'], fcntl),
   systemCall('ioctl', ['descriptor', 'unsigned', 'pointer'], ioctl),
-  systemCall('fsync', ['descriptor'], synchronize),
-  systemCall('fdatasync', ['descriptor'], synchronize),
 ];

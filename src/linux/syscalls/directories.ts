@@ -1,18 +1,20 @@
 /** Names in directories, and the working directory. */
 import * as fs from 'node:fs';
-import { type ByteString, bytesOf } from '../abi/byte-string.js';
+import { type ByteString, bytesOf, textOf } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { At, dirent, dirent64, Seek } from '../abi/files.js';
+import { At, dirent, dirent64, FileType } from '../abi/files.js';
 import { encode, roundUp } from '../abi/structure.js';
-import { canonicalPath, exists } from '../files/file-system-view.js';
+import { hostPathOf } from '../files/file-system-view.js';
 import type { DirectoryEntry } from '../files/open-file.js';
+import { type Place, targetOf, typeOf } from '../files/path-walk.js';
 import type { Thread } from '../thread.js';
+import type { Blocking } from '../wait.js';
 import { systemCall } from './system-call.js';
 
 const RENAME_NOREPLACE = 1;
 
 function mkdirAt({ process: { fileSystem } }: Thread, directory: number, name: ByteString, mode: number): void {
-  const path = fileSystem.locate(name, directory);
+  const path = fileSystem.locateName(name, directory, true);
   const permissions = mode & 0o1777 & ~fileSystem.creationMask;
   fs.mkdirSync(path, permissions);
   // The host applied its own mask as well as the guest's.
@@ -20,13 +22,38 @@ function mkdirAt({ process: { fileSystem } }: Thread, directory: number, name: B
   if (permissions & ~made) fs.chmodSync(path, made | permissions);
 }
 
+/** Node cannot make a FIFO, but every POSIX host has a program that can. */
+async function makeFifo(path: Buffer, permissions: number): Promise<void> {
+  const { execFile } = await import('node:child_process');
+  const name = textOf(path.toString('latin1'));
+  if (!path.equals(Buffer.from(name))) fail('EILSEQ');
+  const failure = await new Promise((resolve) => execFile('mkfifo', ['-m', permissions.toString(8), name], resolve));
+  if (failure) fail('EPERM');
+}
+
+function* mknodAt({ process }: Thread, directory: number, name: ByteString, mode: number): Blocking<number> {
+  const path = process.fileSystem.locateName(name, directory, true);
+  const permissions = mode & 0o777 & ~process.fileSystem.creationMask;
+  const type = mode & FileType.IFMT || FileType.IFREG;
+  if (type !== FileType.IFREG && type !== FileType.IFIFO) fail(type === FileType.IFLNK ? 'EINVAL' : 'EPERM');
+  // For a FIFO too, this finds out why the name cannot be made.
+  fs.closeSync(fs.openSync(path, 'wx'));
+  if (type === FileType.IFREG) {
+    fs.chmodSync(path, permissions);
+  } else {
+    fs.unlinkSync(path);
+    yield* process.kernel.scheduler.waitForHost('a FIFO to be made', makeFifo(path, permissions));
+  }
+  return 0;
+}
+
 function unlinkAt({ process }: Thread, directory: number, name: ByteString, flags: number): void {
   if (flags & ~At.REMOVEDIR) fail('EINVAL');
-  (flags ? fs.rmdirSync : fs.unlinkSync)(process.fileSystem.locate(name, directory));
+  (flags ? fs.rmdirSync : fs.unlinkSync)(process.fileSystem.locateName(name, directory));
 }
 
 function renameAt(
-  { process: { fileSystem } }: Thread,
+  { process: { fileSystem, kernel } }: Thread,
   fromDirectory: number,
   from: ByteString,
   toDirectory: number,
@@ -34,8 +61,10 @@ function renameAt(
   flags = 0,
 ): void {
   if (flags & ~RENAME_NOREPLACE) fail('EINVAL');
-  if (flags && exists(fileSystem.resolve(to, toDirectory))) fail('EEXIST');
-  fs.renameSync(fileSystem.locate(from, fromDirectory), fileSystem.locate(to, toDirectory));
+  const paths = [fileSystem.locateName(from, fromDirectory), fileSystem.locateName(to, toDirectory, flags !== 0)];
+  fs.renameSync(paths[0], paths[1]);
+  const [before, after] = paths.map((path) => path.toString('latin1').replace(/\/+$/, ''));
+  for (const affected of kernel.processes.values()) affected.fileSystem.followRename(before, after);
 }
 
 function linkAt(
@@ -46,13 +75,17 @@ function linkAt(
   to: ByteString,
   flags: number,
 ): void {
-  if (flags & ~At.SYMLINK_FOLLOW) fail('EINVAL');
-  const source = fileSystem.resolve(from, fromDirectory);
-  fs.linkSync(bytesOf(flags ? canonicalPath(source) : source), fileSystem.locate(to, toDirectory));
+  if (flags & ~(At.SYMLINK_FOLLOW | At.EMPTY_PATH)) fail('EINVAL');
+  const source = fileSystem.findExisting(
+    from,
+    fromDirectory,
+    flags & At.SYMLINK_FOLLOW ? flags : flags | At.SYMLINK_NOFOLLOW,
+  );
+  fs.linkSync(hostPathOf(source), fileSystem.locateName(to, toDirectory, true));
 }
 
 function symlinkAt({ process }: Thread, target: ByteString, directory: number, name: ByteString): void {
-  fs.symlinkSync(bytesOf(target), process.fileSystem.locate(name, directory));
+  fs.symlinkSync(bytesOf(target), process.fileSystem.locateName(name, directory, true));
 }
 
 function readlinkAt(
@@ -63,15 +96,15 @@ function readlinkAt(
   size: number,
 ): number {
   if (size <= 0) fail('EINVAL');
-  const target = fileSystem.ownLink(name) ?? fs.readlinkSync(fileSystem.locate(name, directory), 'latin1');
+  const target = targetOf(fileSystem.find(name, directory, At.SYMLINK_NOFOLLOW | (directory < 0 ? 0 : At.EMPTY_PATH)));
   user.write(buffer, bytesOf(target.slice(0, size)));
   return Math.min(target.length, size);
 }
 
-function changeDirectory({ process }: Thread, path: ByteString): void {
-  if (!fs.statSync(bytesOf(path)).isDirectory()) fail('ENOTDIR');
-  fs.accessSync(bytesOf(path), fs.constants.X_OK);
-  process.fileSystem.workingDirectory = canonicalPath(path);
+function changeDirectory({ process }: Thread, place: Place): void {
+  if (typeOf(place) !== FileType.IFDIR) fail('ENOTDIR');
+  if (place.host) fs.accessSync(bytesOf(place.path), fs.constants.X_OK);
+  process.fileSystem.workingDirectory = place.path;
 }
 
 function encodeEntry({ name, inode, type }: DirectoryEntry, next: number, form: 'old' | 'new'): Uint8Array {
@@ -92,15 +125,14 @@ function listEntries(
   size: number,
   form: 'old' | 'new',
 ): number {
-  const file = process.descriptors.file(descriptor);
-  if (!file.currentEntry || !file.seek) fail('ENOTDIR');
+  const listing = process.descriptors.usableFile(descriptor).listing ?? fail('ENOTDIR');
   let used = 0;
-  for (let entry = file.currentEntry(); entry; entry = file.currentEntry()) {
-    const record = encodeEntry(entry, file.seek(0, Seek.CUR) + 1, form);
+  for (let entry = listing.current; entry; entry = listing.current) {
+    const record = encodeEntry(entry, listing.offset + 1, form);
     if (used + record.length > size) return used || fail('EINVAL');
     process.user.write(buffer + used, record);
     used += record.length;
-    file.seek(1, Seek.CUR);
+    listing.offset++;
   }
   return used;
 }
@@ -108,6 +140,8 @@ function listEntries(
 export const directoryCalls = [
   systemCall('mkdirat', ['directory', 'path', 'mode'], mkdirAt),
   systemCall('mkdir', ['path', 'mode'], (thread, path, mode) => mkdirAt(thread, At.FDCWD, path, mode)),
+  systemCall('mknodat', ['directory', 'path', 'mode'], mknodAt),
+  systemCall('mknod', ['path', 'mode'], (thread, path, mode) => mknodAt(thread, At.FDCWD, path, mode)),
   systemCall('unlinkat', ['directory', 'path', 'flags'], unlinkAt),
   systemCall('unlink', ['path'], (thread, path) => unlinkAt(thread, At.FDCWD, path, 0)),
   systemCall('rmdir', ['path'], (thread, path) => unlinkAt(thread, At.FDCWD, path, At.REMOVEDIR)),
@@ -124,12 +158,17 @@ export const directoryCalls = [
   ),
   systemCall('getdents64', ['descriptor', 'pointer', 'unsigned'], (...args) => listEntries(...args, 'new')),
   systemCall('getdents', ['descriptor', 'pointer', 'unsigned'], (...args) => listEntries(...args, 'old')),
-  systemCall('chdir', ['path'], (thread, path) => changeDirectory(thread, thread.process.fileSystem.resolve(path))),
+  systemCall('chdir', ['path'], (thread, path) =>
+    changeDirectory(thread, thread.process.fileSystem.findExisting(path)),
+  ),
   systemCall('fchdir', ['descriptor'], (thread, descriptor) =>
-    changeDirectory(thread, thread.process.fileSystem.pathOf(descriptor)),
+    changeDirectory(
+      thread,
+      thread.process.fileSystem.find('', descriptor < 0 ? fail('EBADF') : descriptor, At.EMPTY_PATH),
+    ),
   ),
   systemCall('getcwd', ['output', 'size'], ({ process }, buffer, size) => {
-    const path = bytesOf(`${process.fileSystem.workingDirectory}\0`);
+    const path = bytesOf(`${process.fileSystem.findExisting('.').path}\0`);
     if (path.length > size) fail('ERANGE');
     process.user.write(buffer, path);
     return path.length;

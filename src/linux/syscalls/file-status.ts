@@ -1,18 +1,25 @@
-/** A file's size, permissions and other attributes. */
-import * as fs from 'node:fs';
-import type { ByteString } from '../abi/byte-string.js';
+/** Asking about files and file systems. */
+import { accessSync, constants, statfsSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
+import { PAGE_SIZE } from '../../machine/layout.js';
+import { type ByteString, bytesOf } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { At, FileType, stat, statx, STATX_BASIC_STATS } from '../abi/files.js';
-import { HostBackedFile, statusFromHost } from '../files/host-file.js';
+import { At, FileSystemMagic, FileType, stat, statfs, statx, STATX_BASIC_STATS } from '../abi/files.js';
+import { MemoryFile } from '../files/memory-file.js';
 import type { FileStatus } from '../files/open-file.js';
+import { type Place, typeOf } from '../files/path-walk.js';
 import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
 
-function statusAt({ process }: Thread, directory: number, name: ByteString, flags: number): FileStatus {
-  const isDirectoryItself = name === '' && flags & At.EMPTY_PATH;
-  if (isDirectoryItself && directory !== At.FDCWD) return process.descriptors.file(directory).status();
-  const path = process.fileSystem.locate(isDirectoryItself ? '.' : name, directory);
-  return statusFromHost((flags & At.SYMLINK_NOFOLLOW ? fs.lstatSync : fs.statSync)(path, { bigint: true }));
+const STATUS_FLAGS = At.SYMLINK_NOFOLLOW | At.EMPTY_PATH | At.NO_AUTOMOUNT | At.STATX_SYNC_TYPE;
+const NAME_MAX = 255;
+/** Tells the C library that the mount flags are filled in. */
+const ST_VALID = 0x20;
+
+function statusAt({ process: { fileSystem } }: Thread, directory: number, name: ByteString, flags: number): FileStatus {
+  if (flags & ~STATUS_FLAGS) fail('EINVAL');
+  return fileSystem.statusOf(fileSystem.find(name, directory, flags));
 }
 
 function statAt(thread: Thread, directory: number, name: ByteString, buffer: number, flags: number): void {
@@ -24,13 +31,34 @@ function splitDevice(device: number | bigint = 0) {
   return { major: (bits >> 8n) & 0xfffn, minor: (bits & 0xffn) | ((bits >> 12n) & 0xffff_ff00n) };
 }
 
-function accessAt({ process }: Thread, directory: number, name: ByteString, mode: number): void {
-  if (mode & ~7) fail('EINVAL');
-  fs.accessSync(process.fileSystem.locate(name, directory), mode);
+function accessAt({ process }: Thread, directory: number, name: ByteString, mode: number, flags = 0): void {
+  if (mode & ~7 || flags & ~(At.EACCESS | At.SYMLINK_NOFOLLOW | At.EMPTY_PATH)) fail('EINVAL');
+  const place = process.fileSystem.findExisting(name, directory, flags);
+  if (mode === constants.F_OK || typeOf(place) === FileType.IFLNK) return;
+  if (place.host ?? place.file?.isOnHost) return accessSync(bytesOf(place.path), mode);
+  const permittedToOwner = Number(process.fileSystem.statusOf(place).mode) >> 6;
+  if (mode & ~permittedToOwner) fail('EACCES');
 }
 
-function chmodAt({ process }: Thread, directory: number, name: ByteString, mode: number): void {
-  fs.chmodSync(process.fileSystem.locate(name, directory), mode & 0o7777);
+/** Node asks only by path, so an open file, which may have lost its name, is represented by its directory. */
+function storeFileSystemStatus({ process }: Thread, { path, host, file }: Place, buffer: number): void {
+  const hostPath = host || file?.listing ? path : dirname(path);
+  const type = path.startsWith('/proc') ? FileSystemMagic.PROC_SUPER_MAGIC : FileSystemMagic.TMPFS_MAGIC;
+  const isOnHost = host !== undefined || file?.isOnHost === true;
+  const status =
+    isOnHost || file instanceof MemoryFile
+      ? statfsSync(isOnHost ? bytesOf(hostPath) : tmpdir(), { bigint: true })
+      : { type, bsize: PAGE_SIZE };
+  process.user.store(buffer, statfs, { ...status, frsize: status.bsize, namelen: NAME_MAX, flags: ST_VALID });
+}
+
+function statfsByPath(thread: Thread, path: ByteString, buffer: number): void {
+  storeFileSystemStatus(thread, thread.process.fileSystem.findExisting(path), buffer);
+}
+
+function statfsByDescriptor(thread: Thread, descriptor: number, buffer: number): void {
+  const file = thread.process.descriptors.file(descriptor);
+  storeFileSystemStatus(thread, { path: file.path ?? '', file }, buffer);
 }
 
 export const fileStatusCalls = [
@@ -51,32 +79,15 @@ export const fileStatusCalls = [
       thread.process.user.store(buffer, statx, { ...status, ...devices, mask: STATX_BASIC_STATS });
     },
   ),
-  systemCall('faccessat2', ['directory', 'path', 'mode', 'flags'], (thread, directory, path, mode, flags) => {
-    // A link itself permits everything.
-    if ((Number(statusAt(thread, directory, path, flags).mode) & FileType.IFMT) === FileType.IFLNK) return;
-    accessAt(thread, directory, path, mode);
-  }),
+  systemCall('faccessat2', ['directory', 'path', 'mode', 'flags'], accessAt),
   systemCall('faccessat', ['directory', 'path', 'mode'], accessAt),
   systemCall('access', ['path', 'mode'], (thread, path, mode) => accessAt(thread, At.FDCWD, path, mode)),
-  systemCall('fchmodat', ['directory', 'path', 'mode'], chmodAt),
-  systemCall('chmod', ['path', 'mode'], (thread, path, mode) => chmodAt(thread, At.FDCWD, path, mode)),
-  systemCall('fchmod', ['descriptor', 'mode'], (thread, descriptor, mode) => {
-    const file = thread.process.descriptors.file(descriptor);
-    if (file instanceof HostBackedFile) fs.fchmodSync(file.hostDescriptor, mode & 0o7777);
-    else chmodAt(thread, descriptor, '.', mode);
-  }),
-  systemCall('umask', ['mode'], ({ process: { fileSystem } }, mask) => {
-    const previous = fileSystem.creationMask;
-    fileSystem.creationMask = mask;
-    return previous;
-  }),
-  systemCall('truncate', ['path', 'offset'], ({ process }, path, length) => {
-    if (length < 0) fail('EINVAL');
-    fs.truncateSync(process.fileSystem.locate(path), length);
-  }),
-  systemCall('ftruncate', ['descriptor', 'offset'], ({ process }, descriptor, length) => {
-    const file = process.descriptors.file(descriptor);
-    if (length < 0 || !file.truncate || !file.isWritable) fail('EINVAL');
-    file.truncate(length);
-  }),
+  systemCall('statfs', ['path', 'pointer'], statfsByPath),
+  systemCall('fstatfs', ['descriptor', 'pointer'], statfsByDescriptor),
+  systemCall('statfs64', ['path', 'size', 'pointer'], (thread, path, size, buffer) =>
+    size === statfs.size ? statfsByPath(thread, path, buffer) : fail('EINVAL'),
+  ),
+  systemCall('fstatfs64', ['descriptor', 'size', 'pointer'], (thread, descriptor, size, buffer) =>
+    size === statfs.size ? statfsByDescriptor(thread, descriptor, buffer) : fail('EINVAL'),
+  ),
 ];

@@ -1,80 +1,22 @@
 /** Reading and writing any kind of file. */
-import { errnoOf, fail } from '../abi/errno.js';
-import { iovec, Open, Poll } from '../abi/files.js';
-import { Signal } from '../abi/signals.js';
-import { array, type ValueOf } from '../abi/structure.js';
+import { fail } from '../abi/errno.js';
+import { TransferFlag } from '../abi/files.js';
 import type { OpenFile } from '../files/open-file.js';
-import { sendSignal, signalFrom } from '../signals/sending.js';
 import type { Thread } from '../thread.js';
-import type { UserMemory } from '../user-memory.js';
-import { type Blocking, Interrupted } from '../wait.js';
+import type { Blocking } from '../wait.js';
 import { systemCall } from './system-call.js';
+import {
+  type Buffers,
+  CHUNK,
+  drainBuffers,
+  fillBuffers,
+  loadBuffers,
+  signallingBrokenPipe,
+  totalOf,
+} from './transfers.js';
 
-export type Buffers = readonly ValueOf<typeof iovec>[];
-
-const IOV_MAX = 1024;
-const LONGEST_TRANSFER = 0x7fff_f000;
-/** Bounds the copy that a transfer makes. */
-const CHUNK = 2 ** 20;
-
-export function loadBuffers({ process }: Thread, address: number, count: number): Buffers {
-  if (count < 0 || count > IOV_MAX) fail('EINVAL');
-  const buffers = process.user.load(address, array(iovec, count));
-  return buffers.some(({ length }) => length >= 2 ** 63) ? fail('EINVAL') : buffers;
-}
-
-const totalOf = (buffers: Buffers) => buffers.reduce((sum, { length }) => sum + length, 0);
-
-/** The next chunk of the buffers after `skip` bytes. It ends early at a bad address, and fails if it starts at one. */
-function chunkOf(user: UserMemory, buffers: Buffers, skip: number, access: 'read' | 'write'): Buffers {
-  const parts = [];
-  let room = Math.min(CHUNK, LONGEST_TRANSFER - skip);
-  for (const { base, length } of buffers) {
-    const skipped = Math.min(skip, length);
-    const wanted = Math.min(length - skipped, room);
-    skip -= skipped;
-    if (wanted === 0) continue;
-    const reachable = user.reachable(base + skipped, wanted, access);
-    if (reachable > 0) parts.push({ base: base + skipped, length: reachable });
-    if (reachable < wanted) return parts.length > 0 ? parts : fail('EFAULT');
-    room -= wanted;
-  }
-  return parts;
-}
-
-/** Repeats an operation on a file until it does not fail with EAGAIN, unless the file is nonblocking. */
-export function* whenReady<Result>(file: OpenFile, event: number, operation: () => Result): Blocking<Result> {
-  const until = () => (file.readiness() & (event | Poll.ERR | Poll.HUP)) !== 0;
-  for (;;) {
-    try {
-      return operation();
-    } catch (thrown) {
-      if (errnoOf(thrown) !== 'EAGAIN' || file.flags & Open.NONBLOCK) throw thrown;
-    }
-    yield { reason: event === Poll.IN ? 'input' : 'room for output', until, queues: [file.changed] };
-  }
-}
-
-/** Moves chunks until `step` says that it has finished. A failure after some progress only shortens the count. */
-function* transfer(
-  file: OpenFile,
-  step: (done: number) => Blocking<{ count: number; more: boolean }>,
-): Blocking<number> {
-  let done = 0;
-  file.retain();
-  try {
-    for (;;) {
-      const { count, more } = yield* step(done);
-      done += count;
-      if (!more) return done;
-    }
-  } catch (thrown) {
-    if (done > 0 && (thrown instanceof Interrupted || errnoOf(thrown))) return done;
-    throw thrown;
-  } finally {
-    file.release();
-  }
-}
+/** The second word of the position is for 32-bit programs. */
+const WITH_FLAGS = ['descriptor', 'pointer', 'int', 'offset', 'word', 'flags'] as const;
 
 function checkPosition(file: OpenFile, position?: number): void {
   if (position === undefined) return;
@@ -84,52 +26,23 @@ function checkPosition(file: OpenFile, position?: number): void {
 
 const after = (position: number | undefined, done: number) => (position === undefined ? undefined : position + done);
 
-function read({ process }: Thread, descriptor: number, buffers: Buffers, position?: number): Blocking<number> {
-  const { user } = process;
-  const file = process.descriptors.file(descriptor);
+function* read(thread: Thread, descriptor: number, buffers: Buffers, position?: number): Blocking<number> {
+  const file = thread.process.descriptors.file(descriptor);
   checkPosition(file, position);
   if (!file.isReadable) fail('EBADF');
-  return transfer(file, function* (done) {
-    const parts = chunkOf(user, buffers, done, 'write');
-    if (parts.length === 0) return { count: 0, more: false };
-    const bytes = yield* whenReady(
-      file,
-      Poll.IN,
-      () => file.read?.(totalOf(parts), after(position, done)) ?? fail('EINVAL'),
-    );
-    let offset = 0;
-    for (const { base, length } of parts) user.write(base, bytes.subarray(offset, (offset += length)));
-    return { count: bytes.length, more: bytes.length === CHUNK && file.seek !== undefined };
-  });
+  if (totalOf(buffers) === 0) return 0;
+  const take = (length: number, done: number) => file.read?.(length, after(position, done)) ?? fail('EINVAL');
+  const wantsMore = (count: number) => count === CHUNK && file.seek !== undefined;
+  return yield* fillBuffers(thread, file, buffers, take, wantsMore, { deadline: file.deadlineFor?.('read') });
 }
 
-function write(thread: Thread, descriptor: number, buffers: Buffers, position?: number): Blocking<number> {
-  const { process } = thread;
-  const file = process.descriptors.file(descriptor);
+function* write(thread: Thread, descriptor: number, buffers: Buffers, position?: number): Blocking<number> {
+  const file = thread.process.descriptors.file(descriptor);
   checkPosition(file, position);
   if (!file.isWritable) fail('EBADF');
-  let unwritten: Uint8Array = new Uint8Array();
-  return transfer(file, function* (done) {
-    if (unwritten.length === 0) {
-      const parts = chunkOf(process.user, buffers, done, 'read').map(({ base, length }) =>
-        process.user.read(base, length),
-      );
-      if (parts.length === 0) return { count: 0, more: false };
-      unwritten = parts.length === 1 ? parts[0] : Buffer.concat(parts);
-    }
-    try {
-      const count = yield* whenReady(
-        file,
-        Poll.OUT,
-        () => file.write?.(unwritten, after(position, done)) ?? fail('EINVAL'),
-      );
-      unwritten = unwritten.subarray(count);
-      return { count, more: count > 0 && done + count < totalOf(buffers) };
-    } catch (thrown) {
-      if (errnoOf(thrown) === 'EPIPE') sendSignal(process, signalFrom(process, Signal.SIGPIPE), thread);
-      throw thrown;
-    }
-  });
+  const give = (bytes: Uint8Array, done: number) =>
+    signallingBrokenPipe(thread, () => file.write?.(bytes, after(position, done)) ?? fail('EINVAL'));
+  return yield* drainBuffers(thread, file, buffers, give, { deadline: file.deadlineFor?.('write') });
 }
 
 export const inputOutputCalls = [
@@ -157,10 +70,22 @@ export const inputOutputCalls = [
   systemCall('pwritev', ['descriptor', 'pointer', 'int', 'offset'], (thread, descriptor, vector, count, position) =>
     write(thread, descriptor, loadBuffers(thread, vector, count), position),
   ),
+  systemCall('preadv2', WITH_FLAGS, (thread, descriptor, vector, count, position, _high, flags) => {
+    if (flags & ~TransferFlag.HIPRI) fail('EOPNOTSUPP');
+    return read(thread, descriptor, loadBuffers(thread, vector, count), position === -1 ? undefined : position);
+  }),
+  systemCall('pwritev2', WITH_FLAGS, function* (thread, descriptor, vector, count, position, _high, flags) {
+    const synchronizes = flags & (TransferFlag.SYNC | TransferFlag.DSYNC);
+    if (flags & ~(TransferFlag.HIPRI | synchronizes)) fail('EOPNOTSUPP');
+    const buffers = loadBuffers(thread, vector, count);
+    const written = yield* write(thread, descriptor, buffers, position === -1 ? undefined : position);
+    if (synchronizes) thread.process.descriptors.find(descriptor)?.synchronize?.();
+    return written;
+  }),
   systemCall(
     'lseek',
     ['descriptor', 'offset', 'int'],
     ({ process }, descriptor, offset, whence) =>
-      process.descriptors.file(descriptor).seek?.(offset, whence) ?? fail('ESPIPE'),
+      process.descriptors.usableFile(descriptor).seek?.(offset, whence) ?? fail('ESPIPE'),
   ),
 ];

@@ -2,31 +2,35 @@ import type { AddressSpace } from '../../machine/address-space.js';
 import { alignUp, PAGE_SIZE } from '../../machine/layout.js';
 import { ADDRESS_LIMIT, type Mapping, Protection } from '../../machine/mappings.js';
 import { fail } from '../abi/errno.js';
+import { MAP_NORESERVE, PROT_GROWSDOWN } from '../abi/memory.js';
 import { MapFlag, mmapArguments, RemapFlag } from '../abi/process.js';
+import { ZERO_DEVICE } from '../files/devices.js';
+import { MemoryFile } from '../files/memory-file.js';
+import type { OpenFile } from '../files/open-file.js';
+import { SharedMemory } from '../files/page-cache.js';
+import { isData, mayGrow, sizeOf } from '../memory-budget.js';
 import type { Process } from '../process.js';
 import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
 
-const PROT_GROWSDOWN = 0x0100_0000;
-/** Linux's default for `vm.max_map_count`. */
-const MAPPING_LIMIT = 65530;
-/** Linux refuses memory that it plainly could not supply. Reserving addresses with no access is not limited. */
-const LARGEST_WRITABLE_MAPPING = 2 ** 36;
-const MADV_DONTNEED = 4;
-/** Advice that changes nothing a program can see: on read-ahead, lazy freeing, merging, huge pages, dumps and paging. */
-const HINTS = [0, 1, 2, 3, 8, 12, 13, 14, 15, 16, 17, 20, 21];
-
 /** The end of a range that must start on a page. */
-function endOf(start: number, length: number): number {
+export function endOf(start: number, length: number): number {
   return start % PAGE_SIZE === 0 ? start + alignUp(length) : fail('EINVAL');
 }
 
 const isFree = (memory: AddressSpace, start: number, end: number) =>
   end <= ADDRESS_LIMIT && memory.mappings.within(start, end).length === 0;
 
-function checkAvailable(memory: AddressSpace, length: number, protection: number): void {
-  const largest = protection & Protection.write ? LARGEST_WRITABLE_MAPPING : ADDRESS_LIMIT;
-  if (length > largest || memory.mappings.all.length >= MAPPING_LIMIT) fail('ENOMEM');
+/** `mapped` is less than `length` if the new mapping replaces others. A file's own pages need no memory of their own. */
+function checkAvailable(
+  process: Process,
+  kind: Pick<Mapping, 'protection' | 'shared'>,
+  length: number,
+  promised: boolean,
+  mapped = length,
+): void {
+  const data = isData(kind) ? length : 0;
+  if (!mayGrow(process, { mapped, data, promised: promised ? data : 0 })) fail('ENOMEM');
 }
 
 function place(memory: AddressSpace, address: number, length: number, flags: number): number {
@@ -37,11 +41,23 @@ function place(memory: AddressSpace, address: number, length: number, flags: num
   return flags & MapFlag.FIXED_NOREPLACE && !isFree(memory, address, address + length) ? fail('EEXIST') : address;
 }
 
-function fileBacking(process: Process, descriptor: number, offset: number, writesThrough: boolean): Partial<Mapping> {
-  const file = process.descriptors.file(descriptor);
-  if (!file.isReadable || (writesThrough && !file.isWritable)) fail('EACCES');
-  if (!file.pageSource || writesThrough) fail('ENODEV');
-  return file.path === '/dev/zero' ? {} : { name: file.path, source: file.pageSource(offset), offset };
+const anonymousBacking = (shared: boolean, length: number): Partial<Mapping> =>
+  shared ? { shared, name: '/dev/zero (deleted)', source: new SharedMemory(length), offset: 0 } : {};
+
+function fileBacking(
+  file: OpenFile,
+  offset: number,
+  length: number,
+  shared: boolean,
+  protection: number,
+): Partial<Mapping> {
+  const writes = (protection & Protection.write) !== 0;
+  if (!file.isReadable || (shared && writes && !file.isWritable)) fail('EACCES');
+  if (!file.pageSource) return file.status().rdev === ZERO_DEVICE ? anonymousBacking(shared, length) : fail('ENODEV');
+  if (!Number.isSafeInteger(offset + length)) fail('EOVERFLOW');
+  const mayWrite = shared && file.isWritable && (writes || !(file instanceof MemoryFile && file.isWriteSealed));
+  const forbidden = shared && !mayWrite ? Protection.write : undefined;
+  return { name: file.path ?? file.description, source: file.pageSource(mayWrite), offset, shared, forbidden };
 }
 
 function mmap({ process }: Thread, block: number): number {
@@ -53,22 +69,27 @@ function mmap({ process }: Thread, block: number): number {
   const type = flags & MapFlag.TYPE;
   if (length === 0 || request.offset % PAGE_SIZE !== 0 || type === 0 || type > (MapFlag.SHARED | MapFlag.PRIVATE))
     fail('EINVAL');
-  checkAvailable(memory, length, protection);
+  const file = flags & MapFlag.ANONYMOUS ? undefined : process.descriptors.usableFile(descriptor);
+  const shared = type !== MapFlag.PRIVATE;
   const start = place(memory, request.address, length, flags);
-  const writesThrough = type !== MapFlag.PRIVATE && (protection & Protection.write) !== 0;
-  const backing = flags & MapFlag.ANONYMOUS ? {} : fileBacking(process, descriptor, request.offset, writesThrough);
+  const added = length - sizeOf(memory.mappings.within(start, start + length));
+  checkAvailable(process, { protection, shared }, length, !(flags & MAP_NORESERVE), added);
+  const backing = file
+    ? fileBacking(file, request.offset, length, shared, protection)
+    : anonymousBacking(shared, length);
   memory.map({ ...backing, start, end: start + length, protection });
   return start;
 }
 
 function mremap(
-  { process: { memory } }: Thread,
+  { process }: Thread,
   start: number,
   oldSize: number,
   newSize: number,
   flags: number,
   wanted: number,
 ): number {
+  const { memory } = process;
   const [oldLength, newLength] = [endOf(start, oldSize) - start, alignUp(newSize)];
   const isFixed = (flags & RemapFlag.FIXED) !== 0;
   if (flags & ~(RemapFlag.MAYMOVE | RemapFlag.FIXED) || flags === RemapFlag.FIXED || !oldLength || !newLength)
@@ -81,7 +102,7 @@ function mremap(
   const kept = Math.min(oldLength, newLength);
   const mapping = memory.mappings.at(start);
   if (!mapping || start + kept > mapping.end) fail('EFAULT');
-  checkAvailable(memory, newLength, mapping.protection);
+  checkAvailable(process, mapping, newLength - oldLength, true);
 
   let destination = isFixed ? wanted : start;
   if (!isFixed && newLength > oldLength && !isFree(memory, start + oldLength, start + newLength)) {
@@ -100,9 +121,11 @@ function mremap(
 function brk({ process }: Thread, wanted: number): number {
   const { memory, image } = process;
   const [oldEnd, newEnd] = [alignUp(process.programBreak), alignUp(wanted)];
-  if (wanted < image.end || wanted - image.end > LARGEST_WRITABLE_MAPPING) return process.programBreak;
+  if (wanted < image.end) return process.programBreak;
   if (newEnd > oldEnd) {
-    if (!isFree(memory, oldEnd, newEnd)) return process.programBreak;
+    const added = newEnd - oldEnd;
+    if (!isFree(memory, oldEnd, newEnd) || !mayGrow(process, { mapped: added, data: added, promised: added }))
+      return process.programBreak;
     memory.map({ start: oldEnd, end: newEnd, protection: Protection.read | Protection.write, name: '[heap]' });
   } else if (newEnd < oldEnd) {
     memory.unmap(newEnd, oldEnd);
@@ -119,20 +142,17 @@ export const memoryCalls = [
     if (length === 0 || end > ADDRESS_LIMIT) fail('EINVAL');
     process.memory.unmap(start, end);
   }),
-  systemCall('mprotect', ['pointer', 'size', 'flags'], ({ process: { memory } }, start, length, protection) => {
+  systemCall('mprotect', ['pointer', 'size', 'flags'], ({ process }, start, length, protection) => {
+    const { memory } = process;
     const end = endOf(start, length);
     if (protection & ~(Protection.all | PROT_GROWSDOWN)) fail('EINVAL');
     if (length === 0) return;
     if (end > ADDRESS_LIMIT || !memory.mappings.covers(start, end)) fail('ENOMEM');
     const from = protection & PROT_GROWSDOWN ? (memory.mappings.at(start)?.start ?? start) : start;
+    const parts = memory.mappings.within(from, end);
+    if (parts.some(({ forbidden = 0 }) => protection & forbidden)) fail('EACCES');
+    const madeData = sizeOf(parts.filter((part) => !isData(part) && isData({ ...part, protection })));
+    checkAvailable(process, { protection }, madeData, true, 0);
     memory.protect(from, end, protection & Protection.all);
-  }),
-  systemCall('madvise', ['pointer', 'size', 'int'], ({ process: { memory } }, start, length, advice) => {
-    const end = endOf(start, length);
-    if (advice !== MADV_DONTNEED && !HINTS.includes(advice)) fail('EINVAL');
-    if (length === 0) return;
-    if (end > ADDRESS_LIMIT) fail('ENOMEM');
-    if (advice === MADV_DONTNEED) memory.discard(start, end);
-    if (!memory.mappings.covers(start, end)) fail('ENOMEM');
   }),
 ];

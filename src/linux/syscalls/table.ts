@@ -1,8 +1,13 @@
+import { copyingCalls } from './copying.js';
 import { counterCalls } from './counters.js';
 import { descriptorCalls } from './descriptors.js';
 import { directoryCalls } from './directories.js';
+import { fileAttributeCalls } from './file-attributes.js';
 import { fileStatusCalls } from './file-status.js';
+import { fileStorageCalls } from './file-storage.js';
 import { inputOutputCalls } from './input-output.js';
+import { lockCalls } from './locks.js';
+import { memoryAdviceCalls } from './memory-advice.js';
 import { memoryCalls } from './memory.js';
 import { pollingCalls } from './polling.js';
 import { processCalls } from './process.js';
@@ -15,11 +20,16 @@ import { timeCalls } from './time.js';
 /** Every call that emu has, by number. */
 export const SYSTEM_CALLS: ReadonlyMap<number, SystemCall> = new Map(
   [
+    ...copyingCalls,
     ...counterCalls,
     ...descriptorCalls,
     ...directoryCalls,
+    ...fileAttributeCalls,
     ...fileStatusCalls,
+    ...fileStorageCalls,
     ...inputOutputCalls,
+    ...lockCalls,
+    ...memoryAdviceCalls,
     ...memoryCalls,
     ...pollingCalls,
     ...processCalls,

@@ -1,0 +1,133 @@
+/** Changing a file's permissions, owner and times. */
+import * as fs from 'node:fs';
+import type { ByteString } from '../abi/byte-string.js';
+import { fail } from '../abi/errno.js';
+import { At, FileType, Open } from '../abi/files.js';
+import { array, i64 } from '../abi/structure.js';
+import { MICROSECOND, SECOND, timespec, timeval } from '../abi/time.js';
+import { hostPathOf } from '../files/file-system-view.js';
+import { HostBackedFile } from '../files/host-file.js';
+import { type Place, typeOf } from '../files/path-walk.js';
+import type { Thread } from '../thread.js';
+import { systemCall } from './system-call.js';
+
+const UTIME_NOW = 2n ** 30n - 1n;
+const UTIME_OMIT = 2n ** 30n - 2n;
+
+interface Time {
+  readonly seconds?: number | bigint;
+  readonly nanoseconds?: number | bigint;
+}
+
+const NOW: readonly Time[] = [{ nanoseconds: UTIME_NOW }, { nanoseconds: UTIME_NOW }];
+
+function named({ process }: Thread, directory: number, name: ByteString, flags = 0): Place {
+  if (flags & ~(At.SYMLINK_NOFOLLOW | At.EMPTY_PATH)) fail('EINVAL');
+  return process.fileSystem.findExisting(name, directory, flags);
+}
+
+function opened({ process }: Thread, descriptor: number): Place {
+  const file = process.descriptors.file(descriptor);
+  return file.flags & Open.PATH ? fail('EBADF') : { path: file.path ?? '', file };
+}
+
+function changeMode(place: Place, mode: number): void {
+  if (typeOf(place) === FileType.IFLNK) fail('EOPNOTSUPP');
+  if (place.file instanceof HostBackedFile) fs.fchmodSync(place.file.hostDescriptor, mode & 0o7777);
+  else fs.chmodSync(hostPathOf(place), mode & 0o7777);
+}
+
+function changeOwner(place: Place, user: number, group: number): void {
+  const [userId, groupId] = [user, group].map((id) => (id === -1 ? id : id >>> 0));
+  if (place.file instanceof HostBackedFile) fs.fchownSync(place.file.hostDescriptor, userId, groupId);
+  else fs.lchownSync(hostPathOf(place), userId, groupId);
+}
+
+/**
+ * Node takes seconds as a double and cuts them to microseconds, so it is given the middle of the microsecond. It would
+ * take a negative number to mean now, but not a string.
+ */
+function toHostTime({ seconds = 0, nanoseconds = 0 }: Time): string {
+  const microseconds = Math.floor(Number(nanoseconds) / 1000);
+  return String(Number(seconds) + (microseconds === 0 ? 0 : (microseconds + (seconds < 0 ? -0.5 : 0.5)) / 1e6));
+}
+
+function changeTimes({ process }: Thread, place: Place, times: readonly Time[]): void {
+  if (times.every(({ nanoseconds }) => nanoseconds === UTIME_OMIT)) return;
+  const { atime = {}, mtime = {} } = process.fileSystem.statusOf(place);
+  const [accessed, modified] = [atime, mtime].map((present, index) => {
+    const { nanoseconds = 0 } = times[index];
+    if (nanoseconds === UTIME_OMIT) return toHostTime(present);
+    // The host stamps the files that are written, so it is the host's now that must be comparable with them.
+    if (nanoseconds === UTIME_NOW) return String(Date.now() / 1000);
+    return nanoseconds < 0 || nanoseconds >= SECOND ? fail('EINVAL') : toHostTime(times[index]);
+  });
+  if (place.file instanceof HostBackedFile) fs.futimesSync(place.file.hostDescriptor, accessed, modified);
+  else if (place.node?.kind !== 'device') fs.lutimesSync(hostPathOf(place), accessed, modified);
+}
+
+function loadTimevals({ process }: Thread, address: number): readonly Time[] {
+  if (address === 0) return NOW;
+  return process.user
+    .load(address, array(timeval, 2))
+    .map(({ seconds, microseconds }) => ({ seconds, nanoseconds: microseconds * MICROSECOND }));
+}
+
+/** A null path stands for the descriptor itself. */
+function namedOrOpened(thread: Thread, directory: number, path: number, flags = 0): Place {
+  if (path === 0 && directory !== At.FDCWD) return flags ? fail('EINVAL') : opened(thread, directory);
+  return named(thread, directory, thread.process.user.string(path), flags);
+}
+
+/** Node cannot reach extended attributes, so every file system is one that has none. */
+const extendedAttributeCalls = (['getxattr', 'setxattr', 'listxattr', 'removexattr'] as const).flatMap((name) => {
+  const refuse = (place: Place) => place && fail('EOPNOTSUPP');
+  return [
+    systemCall(name, ['path'], (thread, path) => refuse(named(thread, At.FDCWD, path))),
+    systemCall(`l${name}`, ['path'], (thread, path) => refuse(named(thread, At.FDCWD, path, At.SYMLINK_NOFOLLOW))),
+    systemCall(`f${name}`, ['descriptor'], (thread, descriptor) => refuse(opened(thread, descriptor))),
+  ];
+});
+
+export const fileAttributeCalls = [
+  systemCall('fchmodat', ['directory', 'path', 'mode'], (thread, directory, path, mode) =>
+    changeMode(named(thread, directory, path), mode),
+  ),
+  systemCall('chmod', ['path', 'mode'], (thread, path, mode) => changeMode(named(thread, At.FDCWD, path), mode)),
+  systemCall('fchmod', ['descriptor', 'mode'], (thread, descriptor, mode) =>
+    changeMode(opened(thread, descriptor), mode),
+  ),
+  systemCall('umask', ['mode'], ({ process: { fileSystem } }, mask) => {
+    const previous = fileSystem.creationMask;
+    fileSystem.creationMask = mask;
+    return previous;
+  }),
+  systemCall('fchownat', ['directory', 'path', 'int', 'int', 'flags'], (thread, directory, path, user, group, flags) =>
+    changeOwner(named(thread, directory, path, flags), user, group),
+  ),
+  systemCall('chown', ['path', 'int', 'int'], (thread, path, user, group) =>
+    changeOwner(named(thread, At.FDCWD, path), user, group),
+  ),
+  systemCall('lchown', ['path', 'int', 'int'], (thread, path, user, group) =>
+    changeOwner(named(thread, At.FDCWD, path, At.SYMLINK_NOFOLLOW), user, group),
+  ),
+  systemCall('fchown', ['descriptor', 'int', 'int'], (thread, descriptor, user, group) =>
+    changeOwner(opened(thread, descriptor), user, group),
+  ),
+  systemCall('utimensat', ['directory', 'pointer', 'pointer', 'flags'], (thread, directory, path, address, flags) => {
+    const times = address === 0 ? NOW : thread.process.user.load(address, array(timespec, 2));
+    changeTimes(thread, namedOrOpened(thread, directory, path, flags), times);
+  }),
+  systemCall('futimesat', ['directory', 'pointer', 'pointer'], (thread, directory, path, times) =>
+    changeTimes(thread, namedOrOpened(thread, directory, path), loadTimevals(thread, times)),
+  ),
+  systemCall('utimes', ['path', 'pointer'], (thread, path, times) =>
+    changeTimes(thread, named(thread, At.FDCWD, path), loadTimevals(thread, times)),
+  ),
+  systemCall('utime', ['path', 'pointer'], (thread, path, address) => {
+    const times =
+      address === 0 ? NOW : thread.process.user.load(address, array(i64, 2)).map((seconds) => ({ seconds }));
+    changeTimes(thread, named(thread, At.FDCWD, path), times);
+  }),
+  ...extendedAttributeCalls,
+];
