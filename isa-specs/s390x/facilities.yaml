@@ -60,7 +60,7 @@ mie: { title: miscellaneous-instruction-extensions 1, bits: [49] }
 ppa: { title: processor-assist, bits: [49] }
 interlocked-access2: { title: interlocked-access 2, bits: [52] }
 te: { title: transactional-execution, bits: [73], hwcap: [10], requires: [ppa] }
-cte: { title: constrained-transactional-execution, bits: [50], requires: [te] }
+cte: { title: constrained-transactional-execution, bits: [50], hwcap: [10], requires: [te] }
 edat2: { title: enhanced-DAT 2, bits: [78], requires: [edat] }
 
 loc2: { title: load/store-on-condition 2, bits: [53], requires: [loc] }

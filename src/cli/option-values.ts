@@ -22,3 +22,7 @@ export function assignments(text: string, earlier: readonly string[] = []): stri
   if (text.indexOf('=') < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
   return [...earlier, text];
 }
+
+export function repeated(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -5,7 +5,7 @@ import { hostEnvironment, restoreArguments } from '../linux/host-invocation.js';
 import { Output, writeLines } from '../tools/output.js';
 import { describeRegisters } from '../tools/register-dump.js';
 import { describeStatistics } from '../tools/statistics.js';
-import { addressOrSymbol, assignments, seconds, wholeNumber } from './option-values.js';
+import { addressOrSymbol, assignments, repeated, seconds, wholeNumber } from './option-values.js';
 import { type ProgramFlags, withProgramOptions } from './program-options.js';
 
 export interface RunFlags extends ProgramFlags {
@@ -13,6 +13,8 @@ export interface RunFlags extends ProgramFlags {
   readonly cpu: string;
   readonly native: string;
   readonly simulate: boolean;
+  readonly block?: readonly string[];
+  readonly vlbbFill: 'zero' | 'poison';
   readonly sysroot?: string;
   readonly env?: readonly string[];
   readonly engine: EngineName;
@@ -33,6 +35,12 @@ export function withRunOptions(command: Command): Command {
     .option('--cpu <model>', 'the machine that the guest sees: z900 to z16, archN or max', 'max')
     .option('--native <model>', 'the machine whose instructions need no simulation', 'z196')
     .option('--no-simulate', 'make extended instructions trap, and hide their facilities')
+    .option('--block <list>', 'take away facilities, mnemonics or function codes: vx,mgrk,km:18', repeated)
+    .addOption(
+      new Option('--vlbb-fill <fill>', 'what VLBB leaves in the bytes that it does not load')
+        .choices(['zero', 'poison'])
+        .default('zero'),
+    )
     .option('--sysroot <dir>', 'a folder in which absolute paths are tried first')
     .option('--env <name=value>', 'add to the environment; repeatable', assignments)
     .addOption(new Option('--engine <engine>', 'jit translates at first sight').choices(ENGINE_NAMES).default('auto'))

@@ -49,7 +49,7 @@ export class ConversionCache {
   convert(verdict: Verdict & { class: 'compatible' | 'extended' }): number {
     const { spec } = verdict.format;
     const entry = (spec.index + 1) | (isBuiltIn(verdict) ? 0 : ON_HOST);
-    if (!this.monitor.simulations.dependsOnSize(spec)) this.handlers[opcodeKey(spec.opcode)] = entry;
+    if (!this.monitor.dependsOnFields(spec)) this.handlers[opcodeKey(spec.opcode)] = entry;
     return entry;
   }
 

@@ -1,5 +1,6 @@
 import type { CpuModel, Facility } from '../isa/instruction.js';
-import { facilities, instructions, models } from '../isa/tables.js';
+import { suggestion } from '../isa/nearest-name.js';
+import { facilities, models } from '../isa/tables.js';
 
 /** A mistake in the options that describe the machine. */
 export class ConfigurationError extends Error {}
@@ -16,28 +17,19 @@ export function modelNamed(name: string): CpuModel {
         );
   if (model) return model;
   const choices = models.map((known) => known.name).join(', ');
-  throw new ConfigurationError(`unknown CPU model '${name}': choose ${choices}, archN or max`);
+  const hint = suggestion(name, ['max', ...models.flatMap((known) => [known.name, ...known.aliases])]);
+  throw new ConfigurationError(`unknown CPU model '${name}': choose ${choices}, archN or max${hint}`);
 }
 
 export function facilityNamed(name: string): Facility {
   const facility = facilities.find((candidate) => candidate.name === name);
-  if (!facility) throw new ConfigurationError(`unknown facility '${name}'`);
-  return facility;
+  if (facility) return facility;
+  const names = facilities.map((known) => known.name);
+  throw new ConfigurationError(`unknown facility '${name}'${suggestion(name, names)}`);
 }
 
 /** Facilities that are incomplete although every one of their rows has an operation. */
-const UNFINISHED = ['msa3', 'te', 'vxp'];
+export const UNFINISHED = ['te', 'vxp'];
 
 /** Every machine has it, so there is no hiding the instructions of it that emu lacks. */
-const BASE = 'base';
-
-/** Those of a set of facilities that a guest may be told of: the complete ones whose prerequisites it is told of too. */
-export function completeAmong(executing: ReadonlySet<string>): Set<string> {
-  const incomplete = new Set(UNFINISHED);
-  for (const { facility, operation, privileged } of instructions) {
-    if (operation === undefined && !privileged && facility !== BASE) incomplete.add(facility);
-  }
-  const isComplete = (name: string): boolean =>
-    executing.has(name) && !incomplete.has(name) && facilityNamed(name).requires.every(isComplete);
-  return new Set([...executing].filter(isComplete));
-}
+export const BASE = 'base';

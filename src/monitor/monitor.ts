@@ -1,11 +1,13 @@
 import type { CpuModel, FormatInformation, InstructionSpec } from '../isa/instruction.js';
 import { decode } from '../isa/decoder.js';
-import { facilities } from '../isa/tables.js';
 import type { MachineModel } from '../machine/processor.js';
 import { Interruption, type InterruptionCode } from '../machine/program-exception.js';
 import type { Operation } from '../semantics/operation.js';
 import { operationOf } from '../semantics/operations.js';
-import { completeAmong, DEFAULT_NATIVE_MODEL, facilityNamed, modelNamed } from './models.js';
+import { completeAmong, hardwareCapabilitiesOf, platformOf } from './advertisement.js';
+import { type Block, parseBlocks } from './blocks.js';
+import { type Addition, additionsTo, facilitiesOfOpcode } from './facility-needed.js';
+import { DEFAULT_NATIVE_MODEL, facilityNamed, modelNamed } from './models.js';
 import { type SimulationProgram, SimulationTable } from './simulation-table.js';
 
 export interface MonitorOptions {
@@ -14,6 +16,8 @@ export interface MonitorOptions {
   /** The machine whose instructions need no simulation. */
   readonly native?: string;
   readonly simulate?: boolean;
+  /** Facilities, mnemonics and function codes to take away: `vx,mgrk,km:18`. */
+  readonly block?: string | readonly string[];
   /** Zeros look like the end of a string, so only poison exposes a program that uses more than VLBB loaded. */
   readonly vlbbFill?: 'zero' | 'poison';
 }
@@ -34,52 +38,63 @@ export type Verdict =
 export class Monitor implements MachineModel {
   readonly model: CpuModel;
   readonly native: CpuModel;
-  readonly advertised: ReadonlySet<string>;
+  readonly blocks: readonly Block[];
   readonly unloadedByte: number;
   readonly changeListeners = new Set<() => void>();
-  readonly simulations = new SimulationTable(() => this.changeListeners.forEach((listener) => listener()));
+  readonly simulations = new SimulationTable(() => this.tableChanged());
   private readonly nativeFacilities: ReadonlySet<string>;
   private readonly executing: ReadonlySet<string>;
+  private complete: ReadonlySet<string> | undefined;
 
-  constructor({ cpu = 'max', native = DEFAULT_NATIVE_MODEL, simulate = true, vlbbFill }: MonitorOptions = {}) {
+  constructor(options: MonitorOptions = {}) {
+    const { cpu = 'max', native = DEFAULT_NATIVE_MODEL, simulate = true, block = [], vlbbFill } = options;
     this.model = modelNamed(cpu);
     this.native = modelNamed(native);
+    this.blocks = parseBlocks(block);
     this.unloadedByte = vlbbFill === 'poison' ? POISON : 0;
     this.nativeFacilities = new Set(this.native.facilities);
-    this.executing = new Set(this.model.facilities.filter((name) => simulate || this.nativeFacilities.has(name)));
-    this.advertised = completeAmong(this.executing);
+    const available = this.model.facilities.filter((name) => simulate || this.nativeFacilities.has(name));
+    this.executing = new Set(available.filter((name) => !this.blockOfFacility(name)));
+  }
+
+  get advertised(): ReadonlySet<string> {
+    return (this.complete ??= completeAmong(
+      this.executing,
+      (spec) => !this.isBlocked(spec.mnemonic) && this.hasBehaviour(spec),
+    ));
   }
 
   /** Linux's AT_HWCAP. */
   get hardwareCapabilities(): number {
-    const advertised = facilities.filter(({ name }) => this.advertised.has(name));
-    return advertised.reduce((bits, facility) => bits | facility.hardwareCapabilities, 0);
+    return hardwareCapabilitiesOf(this.advertised);
   }
 
   /** Linux's AT_PLATFORM. */
   get platform(): string {
-    return this.model.platform;
+    return platformOf(this.model, this.advertised);
   }
 
   executes(facility: string): boolean {
     return this.executing.has(facility);
   }
 
-  permitsFunction(): boolean {
-    return true;
+  permitsFunction(mnemonic: string, code: number): boolean {
+    return !this.isBlocked(`${mnemonic}:${code}`);
   }
 
   explainMissing(name: string): string {
     const { title, firstModel } = facilityNamed(name);
-    const options = this.model.facilities.includes(name)
-      ? `--no-simulate and --native ${this.native.name}`
-      : `--cpu ${this.model.name}`;
-    return `needs ${title}, first in ${firstModel}; this run has ${options}`;
+    return `needs ${title}, first in ${firstModel}; this run has ${this.optionsThatRemove(name)}`;
   }
 
   /** Whether the instruction, if it runs at all, runs as a simulation program. */
   isExtended(spec: InstructionSpec): boolean {
     return !this.nativeFacilities.has(spec.facility);
+  }
+
+  /** Whether two instructions with this opcode can get different verdicts. */
+  dependsOnFields(spec: InstructionSpec): boolean {
+    return this.simulations.dependsOnSize(spec) || this.refusedAdditions(spec).length > 0;
   }
 
   classify(bits: number): Verdict {
@@ -92,8 +107,12 @@ export class Monitor implements MachineModel {
     });
     if (!format) return refuse('no instruction has this opcode');
     const { spec } = format;
-    if (!this.executes(spec.facility)) return refuse(this.explainMissing(spec.facility));
+    const missing = facilitiesOfOpcode(spec).find((facility) => !this.executes(facility));
+    if (missing) return refuse(this.explainMissing(missing));
+    if (this.isBlocked(spec.mnemonic)) return refuse(`it is blocked; this run has --block ${spec.mnemonic}`);
     if (spec.privileged) return refuse('only the operating system may use it', Interruption.privilegedOperation);
+    const addition = this.refusedAdditions(spec).find(({ usedBy }) => usedBy(format));
+    if (addition) return refuse(this.explainMissing(addition.facility), Interruption.specification);
     if (this.isExtended(spec)) {
       const program = this.simulations.lookUp(format);
       if (program) return { class: 'extended', format, ...program };
@@ -101,5 +120,32 @@ export class Monitor implements MachineModel {
     }
     const operation = operationOf(spec);
     return operation ? { class: 'compatible', format, operation } : refuse('emu does not implement this instruction');
+  }
+
+  private refusedAdditions(spec: InstructionSpec): Addition[] {
+    return additionsTo(spec).filter(({ facility, ignored }) => !ignored && !this.executes(facility));
+  }
+
+  private hasBehaviour(spec: InstructionSpec): boolean {
+    return this.isExtended(spec) ? this.simulations.covers(spec) : spec.operation !== undefined;
+  }
+
+  private isBlocked(name: string): boolean {
+    return this.blocks.some((block) => block.kind !== 'facility' && block.name === name);
+  }
+
+  private blockOfFacility(name: string): Block | undefined {
+    return this.blocks.find((block) => block.kind === 'facility' && block.facilities.includes(name));
+  }
+
+  private optionsThatRemove(facility: string): string {
+    if (!this.model.facilities.includes(facility)) return `--cpu ${this.model.name}`;
+    const block = this.blockOfFacility(facility);
+    return block ? `--block ${block.name}` : `--no-simulate and --native ${this.native.name}`;
+  }
+
+  private tableChanged(): void {
+    this.complete = undefined;
+    for (const listener of this.changeListeners) listener();
   }
 }

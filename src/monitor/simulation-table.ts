@@ -16,6 +16,8 @@ export interface Tag {
   readonly size?: number;
 }
 
+const SIZES = [...Array(16).keys()];
+
 const keyOf = ({ spec, size }: Tag) => (size === undefined ? spec.opcode : `${spec.opcode}/${size}`);
 
 /** Gives each extended instruction its behaviour. It starts with every instruction's own semantics. */
@@ -39,6 +41,12 @@ export class SimulationTable {
     return [...this.changes.keys()].some((key) => key.startsWith(`${spec.opcode}/`));
   }
 
+  /** Whether the opcode has a program, with none removed for any element size. */
+  covers(spec: InstructionSpec): boolean {
+    if (this.changes.size === 0) return spec.operation !== undefined;
+    return SIZES.every((size) => this.lookUp({ spec, size }));
+  }
+
   set(tag: Tag, program: SimulationProgram): void {
     this.change(tag, program);
   }
@@ -48,7 +56,7 @@ export class SimulationTable {
   }
 
   private change(tag: Tag, program: SimulationProgram | null): void {
-    if (tag.size === undefined) for (let size = 0; size < 16; size++) this.changes.delete(keyOf({ ...tag, size }));
+    if (tag.size === undefined) for (const size of SIZES) this.changes.delete(keyOf({ ...tag, size }));
     this.changes.set(keyOf(tag), program);
     this.onChange();
   }
