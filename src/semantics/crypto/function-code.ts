@@ -34,7 +34,7 @@ export const parameterBlock = ({ registers }: Processor): number => toAddress(re
 
 function obstacleTo({ model }: Processor, mnemonic: string, { code, facility }: CryptoFunction): string | undefined {
   if (!model.executes(facility)) return model.explainMissing(facility);
-  return model.permitsFunction(mnemonic, code) ? undefined : 'is blocked';
+  return model.permitsFunction(mnemonic, code) ? undefined : `is blocked; this run has --block ${mnemonic}:${code}`;
 }
 
 /** The function that general register 0 selects. If that is the query, this answers it and gives nothing. */
