@@ -1,0 +1,140 @@
+import t from 'tap';
+import { assemble } from '#emu/isa/assembler/index.js';
+import { decode } from '#emu/isa/decoder.js';
+import { ProgramException } from '#emu/machine/program-exception.js';
+import { bindHostOperands } from '#emu/semantics/host-operand.js';
+import { operationOf } from '#emu/semantics/operations.js';
+import { CODE, TestMachine } from '#test/execute.js';
+import { hardNumber, inRegister, long, seededRandom, short, vector } from './operands.js';
+
+const ROUNDS = Number(process.env.FLOAT_ROUNDS ?? 150);
+const INEXACT_FLAG = 0x0008_0000;
+const CONTROLS = [0, 0, INEXACT_FLAG, INEXACT_FLAG, INEXACT_FLAG, 0xf008_0000, 0xf808_0000, 0x8_0001, 0x8_0003, 2, 7];
+
+const machines = ['interpreter', 'jit'].map((engine) => new TestMachine(engine));
+const reference = new TestMachine('interpreter');
+
+function load(source) {
+  const { bytes } = assemble(`${source}\nsvc 0\n.long 0`, { origin: CODE });
+  for (const { memory } of machines) memory.force(CODE, bytes, 'write');
+  const format = decode(Buffer.from(bytes).readUIntBE(0, 6));
+  return { format, operation: operationOf(format.spec) };
+}
+
+function outcome(machine, exception) {
+  const { code, details } = exception ?? {};
+  const control = machine.fpc & ~0xff00;
+  return [machine.v(1), machine.r(1), machine.cc, control, code, details?.dataExceptionCode]
+    .map((part) => part?.toString(16))
+    .join(' ');
+}
+
+function byEngine(machine, state) {
+  machine.set(state).registers.instructionAddress = BigInt(CODE);
+  return outcome(machine, machine.resume().exception);
+}
+
+function bySoftware({ format, operation }, state) {
+  const { processor } = reference.set(state);
+  try {
+    operation.perform(processor, bindHostOperands(processor, format), format);
+    return outcome(reference);
+  } catch (thrown) {
+    if (!(thrown instanceof ProgramException)) throw thrown;
+    return outcome(reference, thrown);
+  }
+}
+
+/** Every instruction with a fast path, on elements of `bits` bits. Operands 1 to 4 use the registers of those numbers. */
+function instructionsFor(bits) {
+  const [letter, size] = bits === 32 ? ['e', 2] : ['d', 3];
+  const each = (names, text) => names.split(' ').map((name) => text(name.replace('_', letter)));
+  const scalar = [
+    ...each('a_br s_br d_br sq_br c_br k_br lt_br lc_br ln_br lp_br', (name) => `${name} %f1,%f2`),
+    ...each(bits === 32 ? 'meebr mdebr ldebr' : 'mdbr ledbr', (name) => `${name} %f1,%f2`),
+    ...each('ma_br ms_br', (name) => `${name} %f1,%f3,%f2`),
+    `tc${letter}b %f1,0(%r2)`,
+  ];
+  const rounding = ['0,X,0', '1,X,4', '3,X,0', '4,X,0', '5,X,0', '6,X,4', '7,X,0'].flatMap((masks) => [
+    ...each(bits === 32 ? 'fi_bra' : 'fi_bra ledbra', (name) => `${name} %f1,${masks.replace('X', '%f2')}`),
+    ...each('cf_bra cg_bra clf_br clg_br', (name) => `${name} %r1,${masks.replace('X', '%f2')}`),
+    ...each('c_fbra c_gbra c_lfbr c_lgbr', (name) => `${name} %f1,${masks.replace('X', '%r2')}`),
+  ]);
+  const vectors = [0, 8].flatMap((single) => [
+    ...each('vfa vfs vfm vfd', (name) => `${name} %v1,%v2,%v3,${size},${single}`),
+    ...each('vfma vfms vfnma vfnms', (name) => `${name} %v1,%v2,%v3,%v4,${single},${size}`),
+    ...each('vfce vfch vfche', (name) => `${name} %v1,%v2,%v3,${size},${single},1`),
+    ...[0, 1, 2, 3, 4].flatMap((mode) =>
+      each('vfmax vfmin', (name) => `${name} %v1,%v2,%v3,${size},${single},${mode}`),
+    ),
+    ...[0, 1, 2].map((sign) => `vfpso %v1,%v2,${size},${single},${sign}`),
+    ...each('vfi vcdg vcdlg vcgd vclgd', (name) => `${name} %v1,%v2,${size},${single},0`),
+    bits === 32 ? `vlde %v1,%v2,2,${single}` : `vled %v1,%v2,3,${single + 4},0`,
+    `vfsq %v1,%v2,${size},${single}`,
+    `vftci %v1,%v2,0x6a6,${size},${single}`,
+  ]);
+  return [...scalar, ...rounding, ...vectors, ...each('wfc wfk', (name) => `${name} %v1,%v2,${size},0`)];
+}
+
+for (const bits of [32, 64]) {
+  t.test(`both engines agree with the software on hard ${bits}-bit operands`, async (t) => {
+    const random = seededRandom(bits);
+    const hardVector = () => vector(...Array.from({ length: 128 / bits }, () => hardNumber(random, bits)));
+    for (const source of instructionsFor(bits)) {
+      const instruction = load(source);
+      const differences = [];
+      for (let round = 0; round < ROUNDS; round++) {
+        const [v1, v2, v3, v4] = Array.from({ length: 4 }, hardVector);
+        const r2 = BigInt.asIntN(64, hardNumber(random, 64) << BigInt(random(40))) >> BigInt(random(2) * random(64));
+        const state = { v1, v2, v3, v4, r1: -1n, r2, cc: random(4), fpc: CONTROLS[random(CONTROLS.length)] };
+        const [wanted, found] = [bySoftware(instruction, state), machines.map((machine) => byEngine(machine, state))];
+        if (found.some((result) => result !== wanted)) differences.push({ state, wanted, found });
+      }
+      t.same(differences.slice(0, 1), [], source);
+    }
+  });
+}
+
+t.test('multiply-and-add rounds once where rounding twice would make a tie', async (t) => {
+  // The product is 2^-53 less a little, so the sum lies just under the midpoint above an odd number.
+  load('madbr %f1,%f3,%f2');
+  const state = {
+    f1: long(1 + 2 ** -52),
+    f2: long(2 ** -53 * (1 - 2 ** -40)),
+    f3: long(1 + 2 ** -40),
+    fpc: INEXACT_FLAG,
+  };
+  for (const machine of machines) {
+    byEngine(machine, state);
+    t.equal(machine.f(1), long(1 + 2 ** -52));
+  }
+});
+
+t.test('what programs usually compute never reaches the software', async (t) => {
+  const longs = (...numbers) => Object.fromEntries(numbers.map((number, index) => [`f${index + 1}`, long(number)]));
+  const cases = [
+    ...['adbr', 'sdbr', 'mdbr', 'ddbr', 'sqdbr', 'cdbr', 'ltdbr', 'ledbr'].flatMap((name) => [
+      [`${name} %f1,%f2`, { ...longs(0.1, 0.7), fpc: INEXACT_FLAG }],
+      [`${name} %f1,%f2`, { ...longs(27, 9), fpc: 0 }],
+      [`${name} %f1,%f2`, { ...longs(0, 4), fpc: 0 }],
+    ]),
+    ['adbr %f1,%f2', { ...longs(-Infinity, 0.1), fpc: 0 }],
+    ['madbr %f1,%f3,%f2', { ...longs(0.1, 0.7, 0.3), fpc: INEXACT_FLAG }],
+    ['madbr %f1,%f3,%f2', { ...longs(-6, 2, 3), fpc: 0 }],
+    ['maebr %f1,%f2,%f2', { f1: inRegister(short(0.1)), f2: inRegister(short(0.7)), fpc: INEXACT_FLAG }],
+    ['cgdbr %r1,5,%f1', { ...longs(2.5), fpc: INEXACT_FLAG }],
+    ['fidbra %f1,7,%f1,4', { ...longs(2.5), fpc: 0 }],
+    ['cdgbr %f1,%r2', { r2: -12345n, fpc: 0 }],
+    ['vfmdb %v1,%v2,%v2', { v2: vector(long(0), long(0.1)), fpc: INEXACT_FLAG }],
+    ['wfadb %v1,%v2,%v2', { v2: vector(long(1), long(NaN)), fpc: 0 }],
+  ];
+  for (const [source, state] of cases) {
+    const { operation } = load(source);
+    const { perform } = operation;
+    let deferred = 0;
+    operation.perform = () => deferred++;
+    for (const machine of machines) byEngine(machine, state);
+    operation.perform = perform;
+    t.equal(deferred, 0, source);
+  }
+});
