@@ -1,0 +1,43 @@
+// GCC's own run tests of transactional execution. They judge themselves, as QEMU cannot run them.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import t from 'tap';
+import { Kernel } from '#emu/linux/kernel.js';
+import { loadProgram } from '#emu/linux/program.js';
+import { Monitor } from '#emu/monitor/monitor.js';
+import { Binutils } from '#test/conformance/binutils.js';
+
+const ARCHIVE = '/usr/src/gcc-12/gcc-12.2.0-dfsg.tar.xz';
+const SOURCES = fileURLToPath(new URL('../../.cache/gcc-transactions', import.meta.url));
+
+if (!existsSync(SOURCES)) {
+  if (!existsSync(ARCHIVE)) throw new Error(`${ARCHIVE} is missing: install gcc-12-source`);
+  const partial = `${SOURCES}.partial`;
+  mkdirSync(partial, { recursive: true });
+  execFileSync('tar', ['-xf', ARCHIVE, '-C', partial, '--strip-components=5', '--wildcards', '*/gcc.target/s390/htm*']);
+  renameSync(partial, SOURCES);
+}
+
+const programs = readdirSync(SOURCES)
+  .map((name) => ({ name, source: readFileSync(join(SOURCES, name), 'utf8') }))
+  .filter(({ source }) => source.includes('dg-do run'));
+t.equal(programs.length, 4);
+
+for (const { name, source } of programs) {
+  t.test(name, { timeout: 120_000 }, async (t) => {
+    const folder = t.testdir();
+    const options = /dg-options "(.*)"/.exec(source)[1].split(' ');
+    new Binutils(folder).run('gcc', [...options, '-static', join(SOURCES, name), '-o', 'program']);
+    for (const engine of ['interpreter', 'jit']) {
+      const output = [];
+      const collect = (bytes) => output.push(bytes);
+      const stdio = { stdout: collect, stderr: collect };
+      const kernel = new Kernel({ monitor: new Monitor(), engine: { engine }, stdio, timeoutSeconds: 50 });
+      kernel.start(await loadProgram(join(folder, 'program')));
+      t.same(await kernel.run(), { kind: 'exit', status: 0 }, engine, { output: Buffer.concat(output).toString() });
+      t.ok(kernel.transactionStatistics.begun > 0, JSON.stringify(kernel.transactionStatistics));
+    }
+  });
+}
