@@ -67,7 +67,7 @@ export class Engine {
       sliceEnded: () => this.sliceEnded(),
       translate: (address) => this.jit.translate(address),
     });
-    this.jit = new Jit(processor, this.interpreter, this.conversions, countByInstruction);
+    this.jit = new Jit(processor, this.interpreter, this.conversions, { eager: engine === 'jit', counting: countByInstruction });
     this.view.setInt32(state.threshold, THRESHOLDS[engine], true);
     this.startSlice(this.sliceLength);
     monitor.changeListeners.add(this.forgetVerdicts);

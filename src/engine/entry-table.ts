@@ -1,4 +1,4 @@
-import { ENTRY_SLOTS, entryLayout, HEAT_SLOTS, state } from './state.js';
+import { ENTRY_SLOTS, entryLayout, HEAT_SLOTS, state, VISIT_SLOTS } from './state.js';
 
 /** Stands where an entry was, so that searches go on past it. No search is for an odd address. */
 const REMOVED = 1n;
@@ -37,6 +37,11 @@ export class EntryTable {
   clear(): void {
     if (this.used > 0) new Uint8Array(this.buffer, state.entries, ENTRY_SLOTS * entryLayout.end).fill(0);
     this.used = 0;
+  }
+
+  /** Roughly how often the interpreter has run the instruction at the address, up to 255. */
+  visitsAt(address: number): number {
+    return this.view.getUint8(state.visits + (halfwordOf(address) % VISIT_SLOTS));
   }
 
   /** Roughly how often the address has been reached without being translated. */

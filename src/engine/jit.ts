@@ -7,7 +7,7 @@ import { EntryTable } from './entry-table.js';
 import { fetchInstruction } from './fetch.js';
 import type { Interpreter } from './interpreter/instance.js';
 import { ENTRY_SLOTS, GUEST_CODE } from './state.js';
-import { type CodeSource, discoverRegion, endOf, type Region } from './translator/region.js';
+import { type Bounds, type CodeSource, discoverRegion, endOf, type Region } from './translator/region.js';
 import { RegionTranslator, successorsOf } from './translator/region-translator.js';
 
 /** Each module takes its own stretch of address space, and a process gets only so many. */
@@ -16,8 +16,22 @@ const MAX_REGIONS_IN_MODULE = 16;
 /** A callee that has been entered this often is translated along with its caller, which can then call it directly. */
 const WARM = 50;
 
+/** The optimizing compiler's time grows faster than a function's size. Without a profile, most of a region is wasted. */
+const MAX_INSTRUCTIONS = { profiled: 400, eager: 100 };
+/** A block that has run this much less often than the region's entry is left out. */
+const COLD_RATIO = 32;
+/** A region takes in its own copy of an earlier one up to this size, and jumps to a larger one. */
+const MAX_COPIED = 64;
+
+export interface JitOptions {
+  /** Whether code is translated before it has ever run. */
+  readonly eager: boolean;
+  readonly counting: boolean;
+}
+
 interface Translation {
   readonly address: number;
+  readonly size: number;
   /** The guest bytes that it was made from. */
   readonly ranges: readonly (readonly [start: number, end: number])[];
   readonly code: WebAssembly.ExportValue;
@@ -47,7 +61,7 @@ export class Jit implements CodeSource {
     private readonly processor: Processor,
     private readonly interpreter: Interpreter,
     private readonly conversions: ConversionCache,
-    private readonly counting: boolean,
+    private readonly options: JitOptions,
   ) {
     this.entries = new EntryTable(processor.memory.webAssemblyMemory.buffer);
     processor.memory.onCodeChange = (address, length) => this.invalidate(address, address + length);
@@ -79,11 +93,20 @@ export class Jit implements CodeSource {
     this.modules = 0;
   }
 
+  private boundsFrom(entry: number): Bounds {
+    const { eager } = this.options;
+    const minimum = eager ? 0 : Math.ceil(this.entries.visitsAt(entry) / COLD_RATIO);
+    return {
+      maxInstructions: eager ? MAX_INSTRUCTIONS.eager : MAX_INSTRUCTIONS.profiled,
+      includes: (address) => this.entries.visitsAt(address) >= minimum && (this.translations.get(address)?.size ?? 0) <= MAX_COPIED,
+    };
+  }
+
   private gather(address: number): Region[] {
     const regions: Region[] = [];
     const wanted = new Set([address]);
     for (const entry of wanted) {
-      const region = regions.length < MAX_REGIONS_IN_MODULE ? discoverRegion(entry, this) : undefined;
+      const region = regions.length < MAX_REGIONS_IN_MODULE ? discoverRegion(entry, this, this.boundsFrom(entry)) : undefined;
       if (!region) continue;
       regions.push(region);
       for (const callee of region.callees) {
@@ -94,7 +117,8 @@ export class Jit implements CodeSource {
   }
 
   private compile(regions: readonly Region[]): void {
-    const { processor, counting } = this;
+    const { processor } = this;
+    const { counting } = this.options;
     const module = new ModuleBuilder();
     const define = (address: number) => module.define(nameOf(address), GUEST_CODE, { exported: true });
     const functions = new Map<number, DefinedFunction>(regions.map(({ address }) => [address, define(address)]));
@@ -121,7 +145,7 @@ export class Jit implements CodeSource {
     }
   }
 
-  private install({ address, blocks }: Region, code: WebAssembly.ExportValue): void {
+  private install({ address, blocks, size }: Region, code: WebAssembly.ExportValue): void {
     const number = this.allocateNumber();
     this.interpreter.regions.set(number, code);
     const ranges = [...blocks.values()].map(
@@ -129,6 +153,7 @@ export class Jit implements CodeSource {
     );
     const translation = {
       address,
+      size,
       ranges,
       code,
       number,

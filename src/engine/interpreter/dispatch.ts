@@ -10,7 +10,7 @@ import { registerLayout } from '../../machine/register-file.js';
 import { bindOperands } from '../../semantics/operand.js';
 import { operationOf } from '../../semantics/operations.js';
 import { ON_HOST, opcodeKey } from '../conversion-cache.js';
-import { Flow, host, state } from '../state.js';
+import { Flow, host, state, VISIT_SLOTS } from '../state.js';
 import { HANDLER, type HandlerContext, HandlerCpu } from './handler.js';
 import { defineStorageFunctions, hostAddress } from './storage.js';
 
@@ -96,6 +96,9 @@ export function defineRunInstruction(module: ModuleBuilder): FunctionReference {
   const address = code.load('i64', NEXT_ADDRESS);
   code.store({ offset: state.currentAddress }, address);
   code.store({ offset: state.currentLength }, i32(0));
+  const visits = { base: address.low.shiftRight(1).and(VISIT_SLOTS - 1), offset: state.visits, size: 1 };
+  const earlier = code.load('i32', visits);
+  code.store(visits, earlier.add(earlier.below(255)));
   const bits = code.call(storage.fetch, address);
   const length = bits.shiftRight(46).low.add(3).and(6);
   code.store({ offset: state.currentLength }, length);

@@ -1,4 +1,4 @@
-/** Finds the guest code that makes up a region: all that an entry point reaches without a call, up to a size. */
+/** Finds the guest code that makes up a region: what an entry point reaches without a call, within bounds. */
 import { analyse, FlowNode } from '../../ir/control-flow.js';
 import type { FormatInformation } from '../../isa/instruction.js';
 import type { Operation } from '../../semantics/operation.js';
@@ -23,6 +23,13 @@ export interface CodeSource {
   successorsOf(instruction: GuestInstruction): Successors;
 }
 
+/** How far a region may spread. */
+export interface Bounds {
+  readonly maxInstructions: number;
+  /** Whether the block at an address belongs in it. Branches to any other leave the region. */
+  includes(address: number): boolean;
+}
+
 export class Block extends FlowNode {
   readonly instructions: GuestInstruction[] = [];
 
@@ -36,20 +43,20 @@ export interface Region {
   /** By address, in reverse postorder. */
   readonly blocks: ReadonlyMap<number, Block>;
   readonly callees: readonly number[];
+  /** In instructions. */
+  readonly size: number;
 }
-
-/** The optimizing compiler's time grows faster than a function's size. */
-const MAX_INSTRUCTIONS = 400;
 
 export const endOf = ({ address, format }: GuestInstruction): number => address + format.spec.length;
 
-export function discoverRegion(entry: number, source: CodeSource): Region | undefined {
+export function discoverRegion(entry: number, source: CodeSource, bounds: Bounds): Region | undefined {
   const found = new Map<number, { instruction: GuestInstruction; successors: Successors }>();
   const leaders = new Set([entry]);
   const callees: number[] = [];
   // A set is iterated in order of insertion, so the code nearest the entry is taken first.
   for (const leader of leaders) {
-    for (let address = leader; found.size < MAX_INSTRUCTIONS && !found.has(address);) {
+    if (leader !== entry && !bounds.includes(leader)) continue;
+    for (let address = leader; found.size < bounds.maxInstructions && !found.has(address);) {
       const instruction = source.instructionAt(address);
       if (!instruction) break;
       const successors = source.successorsOf(instruction);
@@ -79,5 +86,6 @@ export function discoverRegion(entry: number, source: CodeSource): Region | unde
     }
   }
   const first = blocks.get(entry);
-  return first && { address: entry, blocks: new Map(analyse(first).map((block) => [block.address, block])), callees };
+  if (!first) return undefined;
+  return { address: entry, blocks: new Map(analyse(first).map((block) => [block.address, block])), callees, size: found.size };
 }
