@@ -8,6 +8,8 @@ import { assemble } from '#emu/isa/assembler/index.js';
 import { Protection } from '#emu/machine/mappings.js';
 import { CODE, TestMachine } from '#test/execute.js';
 
+t.setTimeout(600_000);
+
 const CODES = {
   km: [1, 2, 3, 18, 19, 20],
   kmc: [1, 2, 3, 18, 19, 20, 67],

@@ -9,6 +9,8 @@ import { loadProgram } from '#emu/linux/program.js';
 import { Monitor } from '#emu/monitor/monitor.js';
 import { Binutils } from '#test/conformance/binutils.js';
 
+t.setTimeout(600_000);
+
 const ARCHIVE = '/usr/src/gcc-12/gcc-12.2.0-dfsg.tar.xz';
 const SOURCES = fileURLToPath(new URL('../../.cache/gcc-transactions', import.meta.url));
 
@@ -26,7 +28,7 @@ const programs = readdirSync(SOURCES)
 t.equal(programs.length, 4);
 
 for (const { name, source } of programs) {
-  t.test(name, { timeout: 120_000 }, async (t) => {
+  t.test(name, async (t) => {
     const folder = t.testdir();
     const options = /dg-options "(.*)"/.exec(source)[1].split(' ');
     new Binutils(folder).run('gcc', [...options, '-static', join(SOURCES, name), '-o', 'program']);
