@@ -1,6 +1,6 @@
 import type { Storage } from '../machine/address-space.js';
 import type { Access } from '../machine/program-exception.js';
-import { StoreBuffer } from './store-buffer.js';
+import { StoreBuffer } from '../machine/store-buffer.js';
 
 /** Told of each permitted access before it is made. It may throw to prevent it. */
 export type AccessCheck = (address: number, length: number, access: 'read' | 'write') => void;

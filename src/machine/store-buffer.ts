@@ -1,4 +1,4 @@
-import type { Storage } from '../machine/address-space.js';
+import type { Storage } from './address-space.js';
 
 const LINE_SIZE = 256;
 
@@ -50,7 +50,7 @@ export class StoreBuffer {
   }
 
   /** Writes the bytes that were stored, and none of their neighbours. */
-  publish(memory: Storage): void {
+  publish(memory: Pick<Storage, 'write'>): void {
     for (const [lineAddress, { bytes, stored }] of this.lines) {
       for (let start = stored.indexOf(1); start >= 0;) {
         const gap = stored.indexOf(0, start);
