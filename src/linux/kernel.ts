@@ -17,6 +17,7 @@ import { deliverSignals } from './signals/delivery.js';
 import { signalForException } from './signals/exceptions.js';
 import { forceSignal } from './signals/sending.js';
 import { abandonSystemCall, beginSystemCall, resumeSystemCall } from './syscalls/dispatch.js';
+import { Network } from './sockets/network.js';
 import { Thread } from './thread.js';
 import { HostWorld, type World } from './world.js';
 
@@ -56,6 +57,7 @@ export class Kernel implements Supervisor {
   readonly world: World;
   readonly scheduler: Scheduler;
   readonly inodes = new Inodes(this);
+  readonly network = new Network();
   readonly credentials = { userId: process.getuid?.() ?? 1000, groupId: process.getgid?.() ?? 1000 };
   /** By their IDs. The run ends with the first. */
   readonly processes = new Map<number, Process>();

@@ -12,6 +12,7 @@ import { memoryCalls } from './memory.js';
 import { pollingCalls } from './polling.js';
 import { processCalls } from './process.js';
 import { signalCalls } from './signals.js';
+import { networkCalls } from './socketcall.js';
 import type { SystemCall } from './system-call.js';
 import { systemCalls } from './system.js';
 import { threadCalls } from './threads.js';
@@ -31,6 +32,7 @@ export const SYSTEM_CALLS: ReadonlyMap<number, SystemCall> = new Map(
     ...lockCalls,
     ...memoryAdviceCalls,
     ...memoryCalls,
+    ...networkCalls,
     ...pollingCalls,
     ...processCalls,
     ...signalCalls,
