@@ -1,0 +1,38 @@
+/**
+ * Every place where emu is not held to what qemu-s390x 7.2 does, and why. The two engines are compared even there.
+ *
+ * An entry has `mnemonics`, a pattern for whole names, and a `reason`. `when` narrows it to some cases, and `ignore` to
+ * some fields of the state. Both are given the instruction's `fields` and storage `addresses`, the state `before`,
+ * and emu's state `after`. An entry with neither sets the whole instruction aside.
+ */
+import { suitsSequences } from './cases.js';
+import { ALL_FIELDS } from './state.js';
+
+/** Rows that cannot run as a case at all. */
+export const NOT_RUN = [
+  { mnemonics: /svc/, reason: 'It calls the operating system, which the Linux tests cover.' },
+  { mnemonics: /tbeginc?|tend|tabort|etnd|ntstg/, reason: 'QEMU has no transactions. They have tests of their own.' },
+];
+
+export const DEVIATIONS = [];
+
+const matches = ({ mnemonics }, { mnemonic }) => new RegExp(`^(${mnemonics.source})$`).test(mnemonic);
+
+export const isRun = (row) => !NOT_RUN.some((entry) => matches(entry, row));
+export const deviationsOf = (row) => DEVIATIONS.filter((entry) => matches(entry, row));
+export const isComparedWithQemu = (row) => isRun(row) && deviationsOf(row).every(({ when, ignore }) => when || ignore);
+
+/** The fields of a case's result that QEMU cannot judge. */
+export function ignoredFields({ instructions, before }, after) {
+  const ignored = instructions.flatMap(({ row, fields, addresses }) => {
+    const context = { mnemonic: row.mnemonic, fields, addresses, before, after };
+    const applying = deviationsOf(row).filter(({ when }) => when?.(context) ?? true);
+    return applying.flatMap(({ ignore = ALL_FIELDS }) => (typeof ignore === 'function' ? ignore(context) : ignore));
+  });
+  const branchesOnCondition = instructions.length > 1 && ignored.includes('cc');
+  return [...new Set(branchesOnCondition ? [...ignored, 'address'] : ignored)];
+}
+
+/** An entry cannot tell what an instruction was given in the middle of a sequence, unless it says `inSequences`. */
+export const suitsQemuSequences = (row) =>
+  isRun(row) && suitsSequences(row) && deviationsOf(row).every(({ inSequences }) => inSequences);
