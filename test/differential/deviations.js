@@ -14,7 +14,16 @@ export const NOT_RUN = [
   { mnemonics: /tbeginc?|tend|tabort|etnd|ntstg/, reason: 'QEMU has no transactions. They have tests of their own.' },
 ];
 
-export const DEVIATIONS = [];
+export const DEVIATIONS = [
+  { mnemonics: /vcksm/, reason: 'QEMU gives wrong sums, even where nothing carries.' },
+  { mnemonics: /v(l|st)rlr?/, reason: 'QEMU lacks the vector packed-decimal facility, which these belong to.' },
+  {
+    mnemonics: /vsldb/,
+    when: ({ fields }) => fields.I4 > 15,
+    inSequences: true,
+    reason: 'Only VSLD and VSRD must have zeros in the excess bits of their count. QEMU demands it of VSLDB too.',
+  },
+];
 
 const matches = ({ mnemonics }, { mnemonic }) => new RegExp(`^(${mnemonics.source})$`).test(mnemonic);
 
