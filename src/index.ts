@@ -8,13 +8,22 @@ import type { RegisterFile } from './machine/register-file.js';
 import { Monitor, type MonitorOptions } from './monitor/monitor.js';
 import { collectStatistics, type Statistics } from './tools/statistics.js';
 
-export { loadProgram, type Program, ProgramError, programFromBytes, programFromSource } from './linux/program.js';
+export {
+  defaultSysroot,
+  loadProgram,
+  type Program,
+  ProgramError,
+  programFromBytes,
+  programFromSource,
+} from './linux/program.js';
 export { ConfigurationError } from './monitor/models.js';
 export type { Observer, Outcome, Statistics };
 
 export interface EmulatorOptions extends MonitorOptions, Omit<KernelOptions, 'monitor' | 'engine' | 'onProcessor'> {
   /** The arguments after the program's name. */
   readonly args?: readonly GuestString[];
+  /** The name that the program is told it has, if not its path. */
+  readonly argv0?: GuestString;
   readonly env?: Environment;
   readonly engine?: EngineName;
   /** Counts instructions by kind, which slows translated code, and makes the result include statistics. */
@@ -25,7 +34,7 @@ export interface EmulatorOptions extends MonitorOptions, Omit<KernelOptions, 'mo
 
 export interface Result {
   readonly outcome: Outcome;
-  /** The guest's status, 128 + n for signal n, or 124 for a limit. */
+  /** The guest's status, 128 + n for signal n, or 124 for a limit or a deadlock. */
   readonly exitStatus: number;
   readonly statistics?: Statistics;
 }
@@ -56,7 +65,7 @@ export class Emulator {
       engine: { engine, countByInstruction: statistics },
       onProcessor: observe && ((processor, _, process) => processor.addObserver(observe(process))),
     });
-    this.process = this.kernel.start(program, [program.path, ...args], env);
+    this.process = this.kernel.start(program, [options.argv0 ?? program.path, ...args], env);
   }
 
   /** Those of the thread that is running, or that ran last, in the first process. */

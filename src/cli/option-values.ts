@@ -1,10 +1,17 @@
 /** Parsers for the values of options. */
 import { InvalidArgumentError } from 'commander';
+import { MAX_CPU_COUNT } from '../linux/cpus.js';
 
 /** Decimal or `0x` hexadecimal. */
 export function wholeNumber(text: string): number {
   const value = /^(0x[\da-f]+|\d+(e\d+)?)$/i.test(text) ? Number(text) : NaN;
   if (!Number.isSafeInteger(value)) throw new InvalidArgumentError('It must be a whole number below 2^53.');
+  return value;
+}
+
+export function cpuCount(text: string): number {
+  const value = wholeNumber(text);
+  if (value < 1 || value > MAX_CPU_COUNT) throw new InvalidArgumentError(`It must be from 1 to ${MAX_CPU_COUNT}.`);
   return value;
 }
 

@@ -2,10 +2,13 @@ import { type Command, Option } from 'commander';
 import { ENGINE_NAMES, type EngineName } from '../engine/engine.js';
 import { Emulator, type EmulatorOptions, loadProgram, type Result } from '../index.js';
 import { hostEnvironment, restoreArguments } from '../linux/host-invocation.js';
+import { DEFAULT_CPU_COUNT } from '../linux/cpus.js';
+import { defaultSysroot } from '../linux/program.js';
 import { Output, writeLines } from '../tools/output.js';
 import { describeRegisters } from '../tools/register-dump.js';
 import { describeStatistics } from '../tools/statistics.js';
-import { addressOrSymbol, assignments, repeated, seconds, wholeNumber } from './option-values.js';
+import { printable } from '../tools/text.js';
+import { addressOrSymbol, assignments, cpuCount, repeated, seconds, wholeNumber } from './option-values.js';
 import { type ProgramFlags, withProgramOptions } from './program-options.js';
 
 export interface RunFlags extends ProgramFlags {
@@ -18,6 +21,10 @@ export interface RunFlags extends ProgramFlags {
   readonly sysroot?: string;
   readonly env?: readonly string[];
   readonly engine: EngineName;
+  readonly cpus?: number;
+  readonly seed?: number;
+  readonly deterministic?: boolean;
+  readonly strace?: boolean;
   readonly maxInstructions?: number;
   readonly timeout?: number;
   readonly stats?: boolean;
@@ -41,13 +48,20 @@ export function withRunOptions(command: Command): Command {
         .choices(['zero', 'poison'])
         .default('zero'),
     )
-    .option('--sysroot <dir>', 'a folder in which absolute paths are tried first')
+    .option(
+      '--sysroot <dir>',
+      "where absolute paths are tried first (default: $EMU_SYSROOT, $QEMU_LD_PREFIX or Debian's cross libraries)",
+    )
     .option('--env <name=value>', 'add to the environment; repeatable', assignments)
     .addOption(new Option('--engine <engine>', 'jit translates at first sight').choices(ENGINE_NAMES).default('auto'))
+    .option('--cpus <n>', 'how many CPUs to simulate', cpuCount, DEFAULT_CPU_COUNT)
+    .option('--seed <n>', 'decides how threads interleave', wholeNumber, 0)
+    .option('--deterministic', 'also make clocks, random bytes and process IDs repeatable')
     .option('--max-instructions <n>', 'stop with status 124 after this many instructions', wholeNumber)
     .option('--timeout <seconds>', 'stop with status 124 after this long', seconds)
     .option('--stats', 'print statistics on standard error')
     .option('--stats-file <file>', 'write statistics as JSON')
+    .option('--strace', 'print system calls and signals on standard error')
     .option('--dump-registers', 'print the final registers on standard error');
 }
 
@@ -57,15 +71,18 @@ function environmentWith(added: readonly string[] = []) {
 }
 
 async function describeEnding(emulator: Emulator, { outcome }: Result, flags: RunFlags): Promise<string[]> {
-  if (outcome.kind === 'exit') return [];
+  if (outcome.kind === 'exit') return outcome.advice === undefined ? [] : [`emu: ${printable(outcome.advice)}`];
   if (outcome.kind === 'signal') {
     // As in a shell, a writer whose reader has gone ends quietly.
     if (outcome.name === 'SIGPIPE') return [];
     const { describeFatalSignal } = await import('../tools/fatal-signal.js');
     return describeFatalSignal(emulator.process, outcome);
   }
+  const { describeWaits } = await import('../tools/waits.js');
+  if (outcome.kind === 'deadlock')
+    return ['emu: deadlock: no thread can ever run again', ...describeWaits(outcome.waiting)];
   const limit = outcome.limit === 'time' ? `--timeout ${flags.timeout}` : `--max-instructions ${flags.maxInstructions}`;
-  return [`emu: the program reached the limit of ${limit}`];
+  return [`emu: the program reached the limit of ${limit}`, ...describeWaits(outcome.waiting ?? [])];
 }
 
 /** Runs a program as the flags say, and gives the exit status. `beforeReport` is called as soon as it has ended. */
@@ -75,8 +92,12 @@ export async function runProgram(
   flags: RunFlags,
   { beforeReport, ...extra }: EmulatorOptions & { beforeReport?: () => void } = {},
 ): Promise<number> {
-  const emulator = new Emulator(await loadProgram(path, flags), {
+  const { sysroot = defaultSysroot() } = flags;
+  const emulator = new Emulator(await loadProgram(path, { ...flags, sysroot }), {
     ...flags,
+    sysroot,
+    forwardSignals: true,
+    tracer: flags.strace ? new (await import('../tools/strace.js')).Strace(new Output(2)) : undefined,
     args: restoreArguments(args),
     env: environmentWith(flags.env),
     timeoutSeconds: flags.timeout,

@@ -78,6 +78,13 @@ export class Engine {
     this.monitor.changeListeners.delete(this.forgetVerdicts);
   }
 
+  /** Ends the engine, and leaves its part of the memory as a new one expects to find it. */
+  erase(): void {
+    this.jit.clear();
+    this.processor.memory.onCodeChange = undefined;
+    new Uint8Array(this.view.buffer).fill(0, areas.registers, state.entries);
+  }
+
   get instructionCount(): number {
     return this.countAtSliceEnd - this.budget;
   }

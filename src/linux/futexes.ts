@@ -1,50 +1,100 @@
-import { type Blocking, WaitQueue } from './wait.js';
+import { PAGE_SIZE } from '../machine/layout.js';
+import { fail } from './abi/errno.js';
+import { u32 } from './abi/structure.js';
+import type { Process } from './process.js';
+import type { Thread } from './thread.js';
+import { type Blocking, type Wait, WaitQueue } from './wait.js';
 
 export const MATCH_ANY = -1;
 
+/** The word of a robust or priority-inheriting lock holds its owner's thread ID and these. */
+export const LockWord = { WAITERS: 0x8000_0000, OWNER_DIED: 0x4000_0000, OWNER: 0x3fff_ffff } as const;
+
+/** Which word a futex is, the same for every process that can reach it. */
+export interface Futex {
+  /** A shared page, or else a whole address space. */
+  readonly holder: object;
+  readonly offset: number;
+  /** In the process that named it. */
+  readonly address: number;
+}
+
+export function futexAt({ memory, user }: Process, address: number): Futex {
+  if (address % u32.size !== 0) fail('EINVAL');
+  const { shared, source, start = 0, offset = 0 } = memory.mappings.at(address) ?? {};
+  if (!shared) return { holder: memory, offset: address, address };
+  // A shared page is only sure to stay the same object while some address space has it.
+  user.load(address, u32);
+  const position = offset + address - start;
+  const holder = source?.sharedPage?.(position - (position % PAGE_SIZE)) ?? fail('EFAULT');
+  return { holder, offset: position % PAGE_SIZE, address };
+}
+
 interface Waiter {
-  address: number;
+  readonly thread: Thread;
+  futex: Futex;
   readonly bits: number;
+  /** Whether it waits to be made the owner of a priority-inheriting lock. */
+  readonly wantsLock: boolean;
   readonly queue: WaitQueue;
 }
 
-/** The threads of a process that wait on words of its memory. They are woken in the order in which they came. */
+/** The threads that wait on words of memory. They are woken in the order in which they came. */
 export class Futexes {
   private readonly waiters = new Set<Waiter>();
 
   /** Gives false if the deadline came first. */
-  *wait(address: number, bits: number, deadline?: bigint): Blocking<boolean> {
-    const waiter = { address, bits, queue: new WaitQueue() };
+  wait(thread: Thread, futex: Futex, bits: number, deadline?: bigint): Blocking<boolean> {
+    const waiter = { thread, futex, bits, wantsLock: false, queue: new WaitQueue() };
+    return this.block(waiter, deadline, deadline === undefined ? 'restart' : 'fail');
+  }
+
+  waitForLock(thread: Thread, futex: Futex, deadline?: bigint): Blocking<boolean> {
+    const waiter = { thread, futex, bits: MATCH_ANY, wantsLock: true, queue: new WaitQueue() };
+    return this.block(waiter, deadline, 'always restart');
+  }
+
+  wake(futex: Futex, count: number, bits = MATCH_ANY): number {
+    const woken = this.first(futex, count, (waiter) => !waiter.wantsLock && (waiter.bits & bits) !== 0);
+    for (const waiter of woken) this.release(waiter);
+    return woken.length;
+  }
+
+  requeue(from: Futex, to: Futex, count: number): number {
+    const moved = this.first(from, count, (waiter) => !waiter.wantsLock);
+    for (const waiter of moved) waiter.futex = to;
+    return moved.length;
+  }
+
+  /** Wakes the first thread that waits for a lock, and gives the word that makes it the owner: 0 if none waits. */
+  passLock(futex: Futex): number {
+    const [heir, another] = this.first(futex, 2, (waiter) => waiter.wantsLock);
+    if (!heir) return 0;
+    this.release(heir);
+    return heir.thread.id | (another ? LockWord.WAITERS : 0);
+  }
+
+  private *block(waiter: Waiter, deadline: bigint | undefined, onSignal: Wait['onSignal']): Blocking<boolean> {
     this.waiters.add(waiter);
     try {
-      return yield {
-        reason: `the futex at 0x${address.toString(16)}`,
-        until: () => !this.waiters.has(waiter),
-        queues: [waiter.queue],
-        deadline,
-        onSignal: deadline === undefined ? 'restart' : 'fail',
-      };
+      const reason = `the futex at 0x${waiter.futex.address.toString(16)}`;
+      return yield { reason, until: () => !this.waiters.has(waiter), queues: [waiter.queue], deadline, onSignal };
     } finally {
       this.waiters.delete(waiter);
     }
   }
 
-  wake(address: number, count: number, bits = MATCH_ANY): number {
-    const woken = this.first(address, count, bits);
-    for (const waiter of woken) {
-      this.waiters.delete(waiter);
-      waiter.queue.wake();
+  private release(waiter: Waiter): void {
+    this.waiters.delete(waiter);
+    waiter.queue.wake();
+  }
+
+  private first({ holder, offset }: Futex, count: number, accepts: (waiter: Waiter) => boolean): Waiter[] {
+    const found = [];
+    for (const waiter of this.waiters) {
+      if (found.length >= count) break;
+      if (waiter.futex.offset === offset && waiter.futex.holder === holder && accepts(waiter)) found.push(waiter);
     }
-    return woken.length;
-  }
-
-  requeue(from: number, to: number, count: number): number {
-    const moved = this.first(from, count, MATCH_ANY);
-    for (const waiter of moved) waiter.address = to;
-    return moved.length;
-  }
-
-  private first(address: number, count: number, bits: number): Waiter[] {
-    return [...this.waiters].filter((waiter) => waiter.address === address && waiter.bits & bits).slice(0, count);
+    return found;
   }
 }

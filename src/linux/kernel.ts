@@ -1,12 +1,18 @@
-import { type InstructionCounts, sumCounts } from '../engine/counts.js';
+import type { InstructionCounts } from '../engine/counts.js';
 import type { Engine, EngineOptions } from '../engine/engine.js';
 import { TransactionStatistics } from '../htm/statistics.js';
 import type { Processor, Supervisor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { toByteString } from './abi/byte-string.js';
+import { Contexts } from './context.js';
+import { Cpus, type Turn } from './cpus.js';
+import { isDeadlocked, type WaitingThread, waitingThreads } from './deadlock.js';
 import { Inodes } from './files/inodes.js';
 import { openStandardFiles, type StandardStreams } from './files/standard-files.js';
+import { Futexes } from './futexes.js';
+import { endProcess, releaseResources } from './lifecycle.js';
+import { Executables } from './loader/executables.js';
 import { loadDynamicLinker } from './loader/program-file.js';
 import type { Program } from './loader/program-image.js';
 import { RAW_RETURN_ADDRESS, startProcess } from './loader/start-process.js';
@@ -15,13 +21,13 @@ import { Process, type Termination } from './process.js';
 import { Scheduler } from './scheduler.js';
 import { deliverSignals } from './signals/delivery.js';
 import { signalForException } from './signals/exceptions.js';
+import { forwardHostSignals } from './signals/host-signals.js';
 import { forceSignal } from './signals/sending.js';
-import { abandonSystemCall, beginSystemCall, resumeSystemCall } from './syscalls/dispatch.js';
 import { Network } from './sockets/network.js';
+import { beginSystemCall, resumeSystemCall } from './syscalls/dispatch.js';
 import { Thread } from './thread.js';
-import { HostWorld, type World } from './world.js';
-
-const SLICE_LENGTH = 200_000;
+import type { Tracer } from './tracer.js';
+import { HostWorld, RepeatableWorld, type World } from './world.js';
 
 export interface KernelOptions {
   readonly monitor: Monitor;
@@ -33,13 +39,26 @@ export interface KernelOptions {
   /** How many bytes of memory guests may touch, if not most of the host's. */
   readonly memoryLimit?: number;
   readonly stdio?: StandardStreams;
-  /** The source of time and random bytes, if not the host. */
+  /** How many CPUs are simulated. */
+  readonly cpus?: number;
+  /** Decides the schedule, and the random bytes of a deterministic run. */
+  readonly seed?: number;
+  /** Makes clocks, random bytes and process IDs the same in every run. */
+  readonly deterministic?: boolean;
+  /** The source of time and random bytes, if neither the host nor that. */
   readonly world?: World;
-  /** Called for each new process before it runs. */
+  /** Passes Ctrl-C, and other signals that the host's process gets during the run, to the guest. */
+  readonly forwardSignals?: boolean;
+  readonly tracer?: Tracer;
+  /** Called for each new processor before it runs: the first, and those that fork and execve make. */
   readonly onProcessor?: (processor: Processor, engine: Engine, process: Process) => void;
 }
 
-export type Outcome = Termination | { readonly kind: 'limit'; readonly limit: 'instructions' | 'time' };
+export type Outcome =
+  | Termination
+  /** `waiting` is there if the time ran out while no thread could run. */
+  | { readonly kind: 'limit'; readonly limit: 'instructions' | 'time'; readonly waiting?: readonly WaitingThread[] }
+  | { readonly kind: 'deadlock'; readonly waiting: readonly WaitingThread[] };
 
 /** Strings are passed on as UTF-8, and bytes as they are. */
 export type GuestString = string | Uint8Array;
@@ -59,15 +78,29 @@ export class Kernel implements Supervisor {
   readonly inodes = new Inodes(this);
   readonly network = new Network();
   readonly credentials = { userId: process.getuid?.() ?? 1000, groupId: process.getgid?.() ?? 1000 };
-  /** By their IDs. The run ends with the first. */
+  /** By their IDs, zombies included. */
   readonly processes = new Map<number, Process>();
+  /** Those that have not exited, by their IDs. */
+  readonly threads = new Map<number, Thread>();
+  readonly contexts = new Contexts(this);
+  readonly executables = new Executables();
+  readonly futexes = new Futexes();
   /** How often each call that emu lacks was made, by name. */
   readonly unknownSystemCalls = new Map<string, number>();
   readonly symbolizer = new Symbolizer();
   /** Of all processes together. */
   readonly transactionStatistics = new TransactionStatistics();
+  /** The run ends with it. */
+  firstProcess?: Process;
+  /** The process group that hears from the terminal. */
+  foregroundGroup = 0;
   /** The thread that is running, or that ran last. */
   private current?: Thread;
+  /** While an engine runs: which, and its count when it started. */
+  private execution?: { readonly engine: Engine; readonly countBefore: number; readonly hasRivals: boolean };
+  private countOfEarlierTurns = 0;
+  /** On the monotonic clock, while a turn lasts. */
+  private turnStart?: bigint;
   private threadsCreated = 0;
   private outcome?: Outcome;
   /** On the host's clock, in milliseconds. */
@@ -75,8 +108,10 @@ export class Kernel implements Supervisor {
 
   constructor(readonly options: KernelOptions) {
     this.monitor = options.monitor;
-    this.world = options.world ?? new HostWorld();
-    this.scheduler = new Scheduler(this.world);
+    this.world =
+      options.world ??
+      (options.deterministic ? new RepeatableWorld(() => this.instructionCount, options.seed) : new HostWorld());
+    this.scheduler = new Scheduler(this.world, new Cpus(options.cpus, options.seed));
   }
 
   get runningThread(): Thread {
@@ -88,32 +123,31 @@ export class Kernel implements Supervisor {
     return this.runningThread.number;
   }
 
+  /** Of all processes, those that have ended too. */
   get counts(): InstructionCounts {
-    return sumCounts([...this.processes.values()].map(({ engine }) => engine.counts));
+    return this.contexts.counts;
   }
 
   get instructionCount(): number {
-    let count = 0;
-    for (const { engine } of this.processes.values()) count += engine.instructionCount;
-    return count;
+    const { execution } = this;
+    return this.countOfEarlierTurns + (execution ? execution.engine.instructionCount - execution.countBefore : 0);
   }
 
   /** Creates the first process. `args` is the whole of `argv`, starting with the program's name. */
   start(program: Program, args: readonly GuestString[] = [program.path], environment: Environment = []): Process {
-    const first = new Process(
-      this,
-      this.world.firstProcessId,
-      program,
-      loadDynamicLinker(program, this.options.sysroot),
-    );
-    this.processes.set(first.id, first);
+    const context = this.contexts.load(program, loadDynamicLinker(program, this.options.sysroot));
+    const first = (this.firstProcess = new Process(this, this.nextId(), context));
+    this.foregroundGroup = first.group;
     this.current = this.createThread(first);
-    first.switchTo(this.current);
+    context.switchTo(this.current);
     const given = args.map(toByteString);
-    const argv = program.scriptArguments ? [...program.scriptArguments, ...given.slice(1)] : given;
-    startProcess(this.current, argv, variablesOf(environment).map(toByteString));
+    startProcess(this.current, {
+      fileName: program.scriptArguments?.at(-1) ?? toByteString(program.path),
+      args: program.scriptArguments ? [...program.scriptArguments, ...given.slice(1)] : given,
+      environment: variablesOf(environment).map(toByteString),
+    });
     openStandardFiles(first.descriptors, this, this.options.stdio);
-    this.options.onProcessor?.(first.processor, first.engine, first);
+    this.announceProcessor(first);
     return first;
   }
 
@@ -121,54 +155,78 @@ export class Kernel implements Supervisor {
   async run(): Promise<Outcome> {
     const { scheduler } = this;
     this.timeLimit = Date.now() + (this.options.timeoutSeconds ?? Infinity) * 1000;
+    const stopForwarding = this.options.forwardSignals ? forwardHostSignals(this) : undefined;
     try {
       while (!this.outcome) {
-        const thread = scheduler.next();
-        if (thread) this.giveTurn(thread);
+        const turn = scheduler.next();
+        if (turn) this.giveTurn(turn);
+        else if (scheduler.expectsNothing && isDeadlocked(this))
+          return { kind: 'deadlock', waiting: waitingThreads(this) };
         else await scheduler.idle(this.timeLimit - Date.now());
         if (scheduler.hostIsDue) await scheduler.giveHostATurn();
-        if (this.isOutOfTime) this.outcome ??= { kind: 'limit', limit: 'time' };
+        if (this.isOutOfTime)
+          this.outcome ??= { kind: 'limit', limit: 'time', ...(!turn && { waiting: waitingThreads(this) }) };
       }
       return this.outcome;
     } finally {
-      for (const remaining of this.processes.values()) this.release(remaining);
+      stopForwarding?.();
+      for (const remaining of this.processes.values()) {
+        remaining.hostProgram?.abandon();
+        releaseResources(remaining);
+      }
       this.inodes.closeCaches();
     }
   }
 
+  /** The ID that the next thread will get, and with it a process whose first thread that is. */
+  nextId(): number {
+    return this.world.idOfThread(this.threadsCreated);
+  }
+
   createThread(owner: Process): Thread {
-    const thread = new Thread(owner, this.world.firstProcessId + this.threadsCreated, ++this.threadsCreated);
+    const thread = new Thread(owner, this.nextId(), ++this.threadsCreated);
     owner.threads.add(thread);
+    this.processes.set(owner.id, owner);
+    this.threads.set(thread.id, thread);
     this.scheduler.add(thread);
     return thread;
   }
 
   findThread(id: number): Thread | undefined {
-    return [...this.processes.values()].flatMap(({ threads }) => [...threads]).find((thread) => thread.id === id);
+    return this.threads.get(id);
   }
 
-  endThread(thread: Thread): void {
-    thread.exited = true;
-    thread.process.threads.delete(thread);
-    abandonSystemCall(thread);
-    this.scheduler.remove(thread);
-    if (thread === this.current) thread.process.processor.stop();
+  membersOf(group: number): Process[] {
+    return [...this.processes.values()].filter((member) => member.group === group);
   }
 
-  endProcess(ended: Process, termination: Termination): void {
-    ended.termination = termination;
-    this.release(ended);
-    if (ended.id === this.world.firstProcessId) this.outcome ??= termination;
+  announceProcessor(owner: Process): void {
+    this.options.onProcessor?.(owner.processor, owner.engine, owner);
+  }
+
+  processEnded(ended: Process, termination: Termination): void {
+    this.options.tracer?.processEnded?.(ended, termination);
+    if (ended === this.firstProcess) this.outcome ??= termination;
+  }
+
+  /** How long a thread has had the processor in its present turn. */
+  timeInTurn(thread: Thread): bigint {
+    return thread === this.current && this.turnStart !== undefined ? this.world.monotonicTime() - this.turnStart : 0n;
   }
 
   supervisorCall(code: number): void {
     const thread = this.runningThread;
+    const { context } = thread.process;
     beginSystemCall(thread, code);
-    if (!this.returnToGuest(thread)) thread.process.processor.stop();
+    const hasNewRival = !this.execution?.hasRivals && this.scheduler.cpus.runnableCount > 1;
+    if (!this.returnToGuest(thread) || hasNewRival || thread.process.context !== context || this.outcome)
+      context.processor.stop();
   }
 
+  /** A thread that has no rival loses nothing by stopping, so the host's timing never changes the schedule. */
   sliceEnded(): void {
-    if (this.scheduler.wantsProcessor || this.isOutOfTime) this.runningThread.process.processor.stop();
+    if (this.execution?.hasRivals || this.scheduler.wantsProcessor || this.isOutOfTime)
+      this.runningThread.process.processor.stop();
   }
 
   timeOfDay(): bigint {
@@ -179,16 +237,22 @@ export class Kernel implements Supervisor {
     return this.timeLimit !== Infinity && Date.now() >= this.timeLimit;
   }
 
-  private giveTurn(thread: Thread): void {
+  private giveTurn(turn: Turn): void {
+    const { thread } = turn;
+    const { scheduler } = this;
     if (thread !== this.current) this.current?.process.processor.transactions?.interrupt();
     this.current = thread;
-    thread.process.switchTo(thread);
-    resumeSystemCall(thread);
-    if (this.returnToGuest(thread)) this.execute(thread);
-    if (thread.exited) return;
-    if (thread.blockedCall) this.scheduler.sleep(thread, thread.blockedCall.wait);
-    else if (thread.process.signals.stopped) this.scheduler.sleep(thread, thread.process.signals.continuation);
-    else this.scheduler.add(thread);
+    this.turnStart = this.world.monotonicTime();
+    thread.process.context.switchTo(thread);
+    if (!thread.process.signals.stopped) resumeSystemCall(thread);
+    if (this.returnToGuest(thread)) this.execute(turn);
+    const duration = this.timeInTurn(thread);
+    this.turnStart = undefined;
+    thread.timeUsed += duration;
+    thread.process.timeUsed += duration;
+    const { wait } = thread;
+    if (wait && !thread.exited) scheduler.sleep(thread, wait);
+    this.contexts.recycleUnused();
   }
 
   /** Delivers a thread's signals on its way out of the kernel, and tells whether it can go on. */
@@ -198,12 +262,18 @@ export class Kernel implements Supervisor {
     return !thread.exited && !thread.process.signals.stopped;
   }
 
-  private execute(thread: Thread): void {
+  private execute(turn: Turn): void {
+    const { thread, length, hasRivals } = turn;
     const { engine } = thread.process;
     const { maxInstructions = Infinity } = this.options;
-    engine.instructionLimit = maxInstructions - (this.instructionCount - engine.instructionCount);
-    engine.startSlice(SLICE_LENGTH);
+    const countBefore = engine.instructionCount;
+    engine.instructionLimit = countBefore + maxInstructions - this.countOfEarlierTurns;
+    engine.startSlice(length);
+    this.execution = { engine, countBefore, hasRivals };
     const result = engine.run();
+    this.countOfEarlierTurns = this.instructionCount;
+    this.execution = undefined;
+    this.scheduler.cpus.charge(turn, engine.instructionCount - countBefore);
     if (result.kind === 'exception') this.handleException(thread, result.exception);
     else if (result.kind === 'limit' && !this.exitIfReturned(thread))
       this.outcome ??= { kind: 'limit', limit: 'instructions' };
@@ -218,12 +288,7 @@ export class Kernel implements Supervisor {
   /** A raw image may end by returning, with its status in r2. */
   private exitIfReturned({ process: owner, registers }: Thread): boolean {
     if (owner.image.program.elf || registers.instructionAddress !== RAW_RETURN_ADDRESS) return false;
-    this.endProcess(owner, { kind: 'exit', status: registers.low(2) & 0xff });
+    endProcess(owner, { kind: 'exit', status: registers.low(2) & 0xff });
     return true;
-  }
-
-  private release({ threads, descriptors }: Process): void {
-    for (const thread of threads) this.endThread(thread);
-    descriptors.closeAll();
   }
 }

@@ -1,21 +1,23 @@
-import { Engine } from '../engine/engine.js';
-import { TransactionalExecution } from '../htm/transactional-execution.js';
+import type { Engine } from '../engine/engine.js';
 import type { AddressSpace } from '../machine/address-space.js';
-import { Processor } from '../machine/processor.js';
+import type { Processor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
 import type { ByteString } from './abi/byte-string.js';
 import { Resource, RESOURCE_COUNT, type rlimit, UNLIMITED } from './abi/process.js';
+import { Signal } from './abi/signals.js';
 import type { ValueOf } from './abi/structure.js';
+import type { Context } from './context.js';
 import { DescriptorTable } from './files/descriptor-table.js';
 import { FileSystemView } from './files/file-system-view.js';
-import { Futexes } from './futexes.js';
+import type { HostProgram } from './host-program.js';
 import type { Kernel } from './kernel.js';
-import type { Program } from './loader/program-image.js';
-import { fileOf, type LoadedProgram, mapMainProgram } from './loader/start-process.js';
+import type { LoadedProgram } from './loader/start-process.js';
 import type { SymbolizedAddress } from './loader/symbolizer.js';
 import { ProcessSignals } from './signals/state.js';
+import { ProcessTimers } from './signals/timers.js';
 import type { Thread } from './thread.js';
-import { UserMemory } from './user-memory.js';
+import type { UserMemory } from './user-memory.js';
+import { WaitQueue } from './wait.js';
 
 export type Termination =
   | {
@@ -28,6 +30,7 @@ export type Termination =
       readonly kind: 'signal';
       readonly signal: number;
       readonly name: string;
+      /** Zero if the process had become a program of the host's. */
       readonly threadNumber: number;
       /** Of the instruction that caused the exception, or else of the one that would have run next. */
       readonly address: bigint;
@@ -35,6 +38,12 @@ export type Termination =
     };
 
 export type { SymbolizedAddress };
+
+/** What wait tells a parent: one of `ChildCode`, and an exit status or a signal. */
+export interface StateChange {
+  readonly code: number;
+  readonly status: number;
+}
 
 function defaultLimits(): ValueOf<typeof rlimit>[] {
   const limits = Array.from({ length: RESOURCE_COUNT }, () => ({ soft: UNLIMITED, hard: UNLIMITED }));
@@ -45,50 +54,108 @@ function defaultLimits(): ValueOf<typeof rlimit>[] {
   return limits;
 }
 
-/** An address space with a program in it, and what its threads share. */
+/** What a group of threads shares, and its place among the other processes. */
 export class Process {
-  readonly processor: Processor;
-  readonly engine: Engine;
-  readonly memory: AddressSpace;
-  readonly user: UserMemory;
-  readonly image: LoadedProgram;
-  /** The program's real path on the host. */
-  readonly executable: ByteString;
   readonly limits = defaultLimits();
   readonly descriptors = new DescriptorTable(() => Number(this.limits[Resource.NOFILE].soft));
   readonly fileSystem = new FileSystemView(this);
   readonly signals = new ProcessSignals();
-  readonly futexes = new Futexes();
-  /** Those that have not exited. */
+  readonly timers = new ProcessTimers();
+  /** Those that have not exited, oldest first. Without any, the context is no longer this process's. */
   readonly threads = new Set<Thread>();
-  /** Whose registers the processor holds. */
-  threadOnProcessor?: Thread;
-  programBreak: number;
-  signalReturnPage = 0;
+  /** What runs in place of threads, after an execve of a program of the host's. */
+  hostProgram?: HostProgram;
+  hasCalledExecve = false;
   termination?: Termination;
+
+  /** The first process has none, and neither has an orphan. */
+  parent?: Process;
+  readonly children = new Set<Process>();
+  group: number;
+  session: number;
+  niceness = 0;
+  /** What the parent is sent when this process ends, and what this process is sent when the parent does. */
+  exitSignal: number = Signal.SIGCHLD;
+  parentDeathSignal = 0;
+  unreportedChange?: StateChange;
+  readonly childChanged = new WaitQueue();
+  /** Wakes a parent that lent its context through vfork. */
+  readonly leftContext = new WaitQueue();
+
+  /** Nanoseconds spent in turns that are over, and by the children that have been waited for. */
+  timeUsed = 0n;
+  childrenTime = 0n;
 
   constructor(
     readonly kernel: Kernel,
     readonly id: number,
-    program: Program,
-    dynamicLinker?: Program,
+    public context: Context,
   ) {
-    this.processor = new Processor(kernel.monitor, kernel);
-    this.processor.transactions = new TransactionalExecution(this.processor, kernel.transactionStatistics);
-    this.memory = this.processor.memory;
-    this.user = new UserMemory(this.memory);
-    this.engine = new Engine(this.processor, kernel.monitor, kernel.options.engine);
-    this.executable = fileOf(program);
-    this.image = mapMainProgram(this.memory, program, dynamicLinker);
-    this.programBreak = this.image.end;
+    context.users++;
+    this.group = id;
+    this.session = kernel.world.outerProcessId;
   }
 
-  /** Gives the processor to a thread. The engine must not be running. */
-  switchTo(thread: Thread): void {
-    if (this.threadOnProcessor === thread) return;
-    this.threadOnProcessor?.savedRegisters.copyFrom(this.processor.registers);
-    this.processor.registers.copyFrom(thread.savedRegisters);
-    this.threadOnProcessor = thread;
+  get processor(): Processor {
+    return this.context.processor;
+  }
+
+  get engine(): Engine {
+    return this.context.engine;
+  }
+
+  get memory(): AddressSpace {
+    return this.context.memory;
+  }
+
+  get user(): UserMemory {
+    return this.context.user;
+  }
+
+  get image(): LoadedProgram {
+    return this.context.image;
+  }
+
+  /** The program's real path on the host. */
+  get executable(): ByteString {
+    return this.context.executable;
+  }
+
+  get programBreak(): number {
+    return this.context.programBreak;
+  }
+
+  set programBreak(address: number) {
+    this.context.programBreak = address;
+  }
+
+  get parentId(): number {
+    return this.parent?.id ?? (this === this.kernel.firstProcess ? this.kernel.world.outerProcessId : 1);
+  }
+
+  get processorTime(): bigint {
+    const running = this.kernel.runningThread;
+    return this.timeUsed + (running.process === this ? this.kernel.timeInTurn(running) : 0n);
+  }
+
+  inheritFrom(creator: Process): void {
+    this.limits.splice(0, RESOURCE_COUNT, ...creator.limits);
+    this.descriptors.copyFrom(creator.descriptors);
+    this.fileSystem.copyFrom(creator.fileSystem);
+    this.signals.actions.splice(0, Infinity, ...creator.signals.actions);
+    this.group = creator.group;
+    this.session = creator.session;
+    this.niceness = creator.niceness;
+  }
+
+  /** For execve, once the process is down to the thread that is running. */
+  replaceContext(context: Context): void {
+    this.context.switchTo(undefined);
+    this.kernel.contexts.leave(this.context);
+    this.context = context;
+    context.users++;
+    context.switchTo(this.kernel.runningThread);
+    this.leftContext.wake();
   }
 
   symbolize(address: number | bigint): SymbolizedAddress | undefined {

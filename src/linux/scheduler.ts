@@ -1,64 +1,71 @@
-import { MILLISECOND } from './abi/time.js';
+import type { Cpus, Turn } from './cpus.js';
 import type { Thread } from './thread.js';
 import { type Blocking, type Wait, WaitQueue } from './wait.js';
 import type { World } from './world.js';
 
-/** How long guests may keep the host's event loop from turning while something is expected from it. */
-const HOST_TURN_INTERVAL = 2n * MILLISECOND;
+/** How long guests may keep the host's event loop from turning, in milliseconds: less if something is expected from it. */
+const HOST_TURN_INTERVAL = { expecting: 2, otherwise: 20 };
 const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
+
+const millisecondsSince = (start: bigint) => Number(process.hrtime.bigint() - start) / 1e6;
 
 interface Alarm {
   readonly deadline: bigint;
   readonly ring: () => void;
 }
 
-/** Decides which thread runs next: each in turn, for a slice or until it waits. */
+/** Keeps the threads that wait, and hands them to the CPUs when an alarm, another thread or the host wakes them. */
 export class Scheduler {
-  /** In order of their turns, without the running thread. */
-  private readonly runnable = new Set<Thread>();
   /** With what takes each off its queues and alarm. */
   private readonly sleeping = new Map<Thread, () => void>();
   /** Soonest first. */
   private readonly alarms: Alarm[] = [];
   private expectedFromHost = 0;
   private lastHostTurn = 0n;
+  /** How many milliseconds have really been spent idle since a simulated clock last jumped. */
+  private idleTime = 0;
   private endIdling?: () => void;
 
-  constructor(private readonly world: World) {}
+  constructor(
+    private readonly world: World,
+    readonly cpus: Cpus,
+  ) {}
 
   /** Whether there is a reason to stop the running thread at the end of its slice. */
   get wantsProcessor(): boolean {
-    return this.runnable.size > 0 || this.alarmIsDue || this.hostIsDue;
+    return this.cpus.runnableCount > 1 || this.alarmIsDue || this.hostIsDue;
   }
 
   get hostIsDue(): boolean {
-    return this.expectedFromHost > 0 && process.hrtime.bigint() - this.lastHostTurn > HOST_TURN_INTERVAL;
+    return millisecondsSince(this.lastHostTurn) > HOST_TURN_INTERVAL[this.expectedFromHost ? 'expecting' : 'otherwise'];
+  }
+
+  /** Whether only a thread could wake another. */
+  get expectsNothing(): boolean {
+    return this.alarms.length === 0 && this.expectedFromHost === 0;
   }
 
   private get alarmIsDue(): boolean {
     return this.alarms.length > 0 && this.alarms[0].deadline <= this.world.monotonicTime();
   }
 
-  /** Takes the thread whose turn it is. */
-  next(): Thread | undefined {
+  next(): Turn | undefined {
     while (this.alarmIsDue) this.alarms.shift()?.ring();
-    const [thread] = this.runnable;
-    this.runnable.delete(thread);
-    return thread;
+    return this.cpus.next();
   }
 
-  /** Gives a thread a turn after those that already have one. */
   add(thread: Thread): void {
-    this.runnable.add(thread);
+    this.cpus.add(thread);
     this.endIdling?.();
   }
 
   remove(thread: Thread): void {
     this.wake(thread);
-    this.runnable.delete(thread);
+    this.cpus.remove(thread);
   }
 
   sleep(thread: Thread, { queues = [], deadline }: Wait): void {
+    this.cpus.remove(thread);
     const wake = () => this.wake(thread);
     const cancelAlarm = deadline === undefined ? undefined : this.setAlarm(deadline, wake);
     for (const queue of queues) queue.add(wake);
@@ -92,6 +99,7 @@ export class Scheduler {
     const settle = () => {
       this.expectedFromHost--;
       queue.wake();
+      this.endIdling?.();
     };
     this.expectedFromHost++;
     promise.then(settle, settle);
@@ -117,9 +125,23 @@ export class Scheduler {
 
   /** Waits, while no thread can run, for the next alarm or for the host to wake one, but no longer than given. */
   async idle(milliseconds: number): Promise<void> {
-    const untilAlarm =
-      this.alarms.length > 0 ? Number(this.alarms[0].deadline - this.world.monotonicTime()) / 1e6 : Infinity;
-    const delay = Math.min(milliseconds, untilAlarm, LONGEST_TIMER_MILLISECONDS);
+    const { world, alarms } = this;
+    const deadline = alarms.at(0)?.deadline;
+    let untilAlarm = deadline === undefined ? Infinity : Number(deadline - world.monotonicTime()) / 1e6;
+    if (world.skip && deadline !== undefined) {
+      // A simulated clock jumps to the alarm, but first the host has as long as it would really have had.
+      untilAlarm -= this.idleTime;
+      if (this.expectedFromHost === 0 || untilAlarm <= 0) {
+        this.idleTime = 0;
+        return world.skip(deadline - world.monotonicTime());
+      }
+    }
+    const start = process.hrtime.bigint();
+    await this.pause(Math.min(milliseconds, untilAlarm, LONGEST_TIMER_MILLISECONDS));
+    if (deadline !== undefined) this.idleTime += millisecondsSince(start);
+  }
+
+  private async pause(delay: number): Promise<void> {
     // Node's timers count whole milliseconds, which would stretch short sleeps.
     if (delay < 1) return this.giveHostATurn();
     let timer;
@@ -128,6 +150,7 @@ export class Scheduler {
       timer = setTimeout(resolve, delay);
     });
     clearTimeout(timer);
+    this.lastHostTurn = process.hrtime.bigint();
     this.endIdling = undefined;
   }
 }

@@ -1,7 +1,9 @@
 import { RegisterFile } from '../machine/register-file.js';
+import type { ByteString } from './abi/byte-string.js';
 import type { Process } from './process.js';
 import { ThreadSignals } from './signals/state.js';
 import type { BlockedCall } from './syscalls/dispatch.js';
+import type { Wait } from './wait.js';
 
 export class Thread {
   readonly signals = new ThreadSignals();
@@ -12,17 +14,38 @@ export class Thread {
   /** Cleared, and woken as a futex, when the thread exits. */
   clearIdAddress = 0;
   robustListAddress = 0;
+  /** At most 15 bytes: at first, of the program's file name. */
+  name: ByteString = '';
+  /** The simulated CPU that it has, or had last. */
+  cpu = 0;
+  /** A bit for each CPU that it may have. */
+  affinity: bigint;
+  /** Nanoseconds spent in turns that are over. */
+  timeUsed = 0n;
   exited = false;
 
   constructor(
     readonly process: Process,
-    /** What the guest knows it by. */
-    readonly id: number,
+    /** What the guest knows it by. A thread that calls execve takes its process's. */
+    public id: number,
     /** What the user knows it by: threads count from 1, in the order of their creation. */
     readonly number: number,
-  ) {}
+  ) {
+    this.affinity = process.kernel.scheduler.cpus.all;
+  }
 
   get registers(): RegisterFile {
-    return this.process.threadOnProcessor === this ? this.process.processor.registers : this.savedRegisters;
+    const { threadOnProcessor, processor } = this.process.context;
+    return threadOnProcessor === this ? processor.registers : this.savedRegisters;
+  }
+
+  /** What keeps it from running, if anything does. */
+  get wait(): Wait | undefined {
+    const { stopped, continuation } = this.process.signals;
+    return stopped ? continuation : this.blockedCall?.wait;
+  }
+
+  get processorTime(): bigint {
+    return this.timeUsed + this.process.kernel.timeInTurn(this);
   }
 }

@@ -12,14 +12,19 @@ export interface Wait {
   /** On the monotonic clock. */
   readonly deadline?: bigint;
   /** After a handler the call fails with EINTR, or by default starts again if the handler has SA_RESTART. */
-  readonly onSignal?: 'restart' | 'fail' | 'keep waiting';
+  readonly onSignal?: 'restart' | 'always restart' | 'fail' | 'keep waiting';
+  /** Whether it is for a signal, which could come from outside emu. That is never a deadlock. */
+  readonly isForOutside?: boolean;
 }
 
 export type Blocking<Result> = Generator<Wait, Result, boolean>;
 
 /** A call that has already done part of its work catches this and returns what it did. */
 export class Interrupted {
-  constructor(readonly mayRestart: boolean) {}
+  constructor(
+    readonly mayRestart: boolean,
+    readonly mustRestart = false,
+  ) {}
 }
 
 /** Tells those who wait on something that it may have changed. */

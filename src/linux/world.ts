@@ -1,15 +1,26 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { MICROSECOND, MILLISECOND } from './abi/time.js';
+import { freemem, hostname, totalmem } from 'node:os';
+import { MILLISECOND, SECOND } from './abi/time.js';
+import { SeededRandom } from './random.js';
 
 /** All that a guest can learn which differs from run to run. Times are in nanoseconds. */
 export interface World {
-  readonly firstProcessId: number;
+  /** The first process's parent, which also leads its session. */
+  readonly outerProcessId: number;
+  /** `index` counts the threads of all processes, from 0. */
+  idOfThread(index: number): number;
+  /** Whether an ID that no guest has may be that of a process of the host's. */
+  isHostProcess(id: number): boolean;
   /** Since 1970. */
   realTime(): bigint;
   /** The clock of all deadlines. */
   monotonicTime(): bigint;
-  processorTime(): bigint;
+  /** Moves the clocks on, if they are simulated. */
+  skip?(duration: bigint): void;
   randomBytes(length: number): Uint8Array;
+  hostName(): string;
+  /** In bytes. */
+  memory(): { readonly total: number; readonly free: number };
 }
 
 const WEB_CRYPTO_LIMIT = 65536;
@@ -27,10 +38,25 @@ function fillFromDevice(bytes: Uint8Array): boolean {
   }
 }
 
+/**
+ * Linux's IDs end here. Guests' go on from here, in a block that emu's own ID picks, so that programs which name files
+ * after their IDs do not collide with the host's, nor as a rule with other emulators'. Clock IDs need them below 2^28.
+ */
+const HOST_ID_LIMIT = 2 ** 22;
+const ID_BLOCK = { size: 2 ** 16, count: 2 ** 11 };
+
 export class HostWorld implements World {
-  readonly firstProcessId = process.pid;
+  readonly outerProcessId = process.ppid;
   /** `Date` has only milliseconds, so real time is counted on from one reading of it. */
   private readonly bootTime = BigInt(Date.now()) * MILLISECOND - this.monotonicTime();
+
+  idOfThread(index: number): number {
+    return index === 0 ? process.pid : HOST_ID_LIMIT + (process.pid % ID_BLOCK.count) * ID_BLOCK.size + index;
+  }
+
+  isHostProcess(id: number): boolean {
+    return id > 0 && id <= HOST_ID_LIMIT;
+  }
 
   realTime(): bigint {
     return this.bootTime + this.monotonicTime();
@@ -40,9 +66,12 @@ export class HostWorld implements World {
     return process.hrtime.bigint();
   }
 
-  processorTime(): bigint {
-    const { user, system } = process.cpuUsage();
-    return BigInt(user + system) * MICROSECOND;
+  hostName(): string {
+    return hostname();
+  }
+
+  memory(): { total: number; free: number } {
+    return { total: totalmem(), free: freemem() };
   }
 
   randomBytes(length: number): Uint8Array {
@@ -51,5 +80,58 @@ export class HostWorld implements World {
     for (let at = 0; at < length; at += WEB_CRYPTO_LIMIT)
       crypto.getRandomValues(bytes.subarray(at, at + WEB_CRYPTO_LIMIT));
     return bytes;
+  }
+}
+
+const REPEATABLE = {
+  firstId: 1000,
+  uptime: 1000n * SECOND,
+  startTime: BigInt(Date.UTC(2024, 0, 1)) * MILLISECOND,
+  memory: { total: 2 ** 33, free: 2 ** 32 },
+};
+
+/** A world in which every run is the same. An instruction takes a nanosecond, and idle time is skipped. */
+export class RepeatableWorld implements World {
+  readonly outerProcessId = REPEATABLE.firstId - 1;
+  private readonly random: SeededRandom;
+  private skipped = 0n;
+
+  constructor(
+    private readonly instructionCount: () => number,
+    seed = 0,
+  ) {
+    this.random = new SeededRandom(-1 - seed);
+  }
+
+  idOfThread(index: number): number {
+    return REPEATABLE.firstId + index;
+  }
+
+  isHostProcess(): boolean {
+    return false;
+  }
+
+  realTime(): bigint {
+    return REPEATABLE.startTime + this.monotonicTime() - REPEATABLE.uptime;
+  }
+
+  monotonicTime(): bigint {
+    return REPEATABLE.uptime + BigInt(this.instructionCount()) + this.skipped;
+  }
+
+  skip(duration: bigint): void {
+    this.skipped += duration;
+  }
+
+  hostName(): string {
+    return 'emu';
+  }
+
+  memory(): { total: number; free: number } {
+    return REPEATABLE.memory;
+  }
+
+  randomBytes(length: number): Uint8Array {
+    return new Uint8Array(length).map(() => this.random.below(256));
   }
 }

@@ -1,5 +1,5 @@
 import { PAGE_SIZE, pageOf } from './layout.js';
-import { type Mapping, Mappings, Protection } from './mappings.js';
+import { ADDRESS_LIMIT, type Mapping, Mappings, Protection } from './mappings.js';
 import { PageStore } from './page-store.js';
 import { createTagTables } from './page-tags.js';
 import { type Access, Interruption, ProgramException } from './program-exception.js';
@@ -37,6 +37,10 @@ export class AddressSpace implements Storage {
 
   get residentSize(): number {
     return this.pages.count * PAGE_SIZE;
+  }
+
+  get largestResidentSize(): number {
+    return this.pages.largestCount * PAGE_SIZE;
   }
 
   isResident(address: number): boolean {
@@ -82,6 +86,21 @@ export class AddressSpace implements Storage {
       this.pages.write(page + distance / PAGE_SIZE, 0, PAGE_SIZE, contents, 0);
     }
     this.unmap(start, end);
+  }
+
+  /** Unmaps everything, so that another process can have the memory. */
+  clear(): void {
+    this.unmap(0, ADDRESS_LIMIT);
+  }
+
+  /** Makes an empty address space the copy of another that fork gives a child. */
+  copyFrom(parent: AddressSpace): void {
+    for (const mapping of parent.mappings.all) {
+      const { start, end, shared, onFork } = mapping;
+      if (onFork !== 'nothing') this.mappings.replace(start, end, [mapping]);
+      if (shared || onFork) continue;
+      for (const page of parent.pages.present(pageOf(start), pageOf(end))) this.pages.addCopy(page, parent.pages);
+    }
   }
 
   probe(address: number, length: number, access: Access): void {

@@ -2,6 +2,8 @@ import { FIRST_RESERVED_SLOT, MEMORY_SIZE, PAGE_SIZE, SLOT_COUNT, slotOf } from 
 
 /** Short copies are quicker byte by byte than through a view. */
 const SHORT_COPY = 48;
+/** Slots are counted in groups of this many, so that a search can pass over the empty ones. */
+const GROUP_SIZE = 256;
 
 /**
  * The contents of the pages that have been touched.
@@ -17,10 +19,12 @@ export class PageStore {
   private readonly owners = new Uint32Array(SLOT_COUNT);
   /** Slots that may hold something other than zeros. Clearing the others would make the host commit them. */
   private readonly written = new Uint8Array(SLOT_COUNT);
+  private readonly groupCounts = new Uint16Array(SLOT_COUNT / GROUP_SIZE);
   private readonly sideBuffers = new Map<number, Uint8Array>();
 
   /** How many pages are present. */
   count = 0;
+  largestCount = 0;
 
   readonly ownsSlot = (page: number): boolean => page >= 0 && this.owners[slotOf(page)] === page + 1;
 
@@ -30,10 +34,29 @@ export class PageStore {
 
   /** Adds a page of zeros. */
   add(page: number): void {
-    this.count++;
+    this.largestCount = Math.max(this.largestCount, ++this.count);
     const slot = slotOf(page);
-    if (slot < FIRST_RESERVED_SLOT && this.owners[slot] === 0) this.owners[slot] = page + 1;
-    else this.sideBuffers.set(page, new Uint8Array(PAGE_SIZE));
+    if (slot < FIRST_RESERVED_SLOT && this.owners[slot] === 0) {
+      this.owners[slot] = page + 1;
+      this.groupCounts[Math.floor(slot / GROUP_SIZE)]++;
+    } else {
+      this.sideBuffers.set(page, new Uint8Array(PAGE_SIZE));
+    }
+  }
+
+  /** Adds a page with the contents that it has in another store. */
+  addCopy(page: number, original: PageStore): void {
+    this.add(page);
+    const slot = slotOf(page);
+    if (!this.ownsSlot(page) || !original.ownsSlot(page)) {
+      const contents = new Uint8Array(PAGE_SIZE);
+      original.read(page, 0, PAGE_SIZE, contents, 0);
+      this.write(page, 0, PAGE_SIZE, contents, 0);
+    } else if (original.written[slot]) {
+      const start = MEMORY_SIZE - (slot + 1) * PAGE_SIZE;
+      this.bytes.set(original.bytes.subarray(start, start + PAGE_SIZE), start);
+      this.markWritten(page);
+    }
   }
 
   remove(page: number): void {
@@ -44,14 +67,17 @@ export class PageStore {
     if (this.written[slot]) this.bytes.fill(0, end - PAGE_SIZE, end);
     this.written[slot] = 0;
     this.owners[slot] = 0;
+    this.groupCounts[Math.floor(slot / GROUP_SIZE)]--;
   }
 
   /** The pages present from `first` up to but not including `end`. */
   present(first: number, end: number): number[] {
     const pages = [...this.sideBuffers.keys()].filter((page) => page >= first && page < end);
     for (let offset = 0; offset < Math.min(end - first, SLOT_COUNT); offset++) {
-      const page = this.owners[slotOf(first + offset)] - 1;
+      const slot = slotOf(first + offset);
+      const page = this.owners[slot] - 1;
       if (page >= first && page < end) pages.push(page);
+      else if (this.groupCounts[Math.floor(slot / GROUP_SIZE)] === 0) offset += GROUP_SIZE - 1 - (slot % GROUP_SIZE);
     }
     return pages;
   }

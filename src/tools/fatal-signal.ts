@@ -47,6 +47,7 @@ function instructionLines(process: Process, address: bigint): string[] {
 
 export function describeFatalSignal(process: Process, termination: Termination & { kind: 'signal' }): string[] {
   const { name, threadNumber, address, exception } = termination;
+  if (process.hostProgram) return [`emu: ${name} in the host's program that the guest had become`];
   const place = process.symbolize(address);
   const where = place ? ` (${[symbolText(place), printable(place.file)].filter(Boolean).join(', ')})` : '';
   const heading = `emu: ${name} in thread ${threadNumber} at ${hex(address)}${where}`;

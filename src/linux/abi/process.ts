@@ -28,6 +28,51 @@ export const RESOURCE_COUNT = 16;
 export const UNLIMITED = 2n ** 64n - 1n;
 export const rlimit = structure({ soft: u64, hard: u64 });
 
+export const LONGEST_THREAD_NAME = 15;
+
+export const Clone = {
+  EXIT_SIGNAL: 0xff,
+  VM: 0x100,
+  FS: 0x200,
+  FILES: 0x400,
+  SIGHAND: 0x800,
+  PTRACE: 0x2000,
+  VFORK: 0x4000,
+  PARENT: 0x8000,
+  THREAD: 0x1_0000,
+  SYSVSEM: 0x4_0000,
+  SETTLS: 0x8_0000,
+  PARENT_SETTID: 0x10_0000,
+  CHILD_CLEARTID: 0x20_0000,
+  DETACHED: 0x40_0000,
+  UNTRACED: 0x80_0000,
+  CHILD_SETTID: 0x100_0000,
+  IO: 0x8000_0000,
+} as const;
+
+/** The first version of clone3's. */
+export const cloneArguments = structure({
+  flags: word,
+  descriptorAddress: word,
+  childIdAddress: word,
+  parentIdAddress: word,
+  exitSignal: word,
+  stack: word,
+  stackSize: word,
+  threadPointer: u64,
+});
+
+export const WaitOption = {
+  NOHANG: 1,
+  STOPPED: 2,
+  EXITED: 4,
+  CONTINUED: 8,
+  NOWAIT: 0x100_0000,
+  NOTHREAD: 0x2000_0000,
+  ALL: 0x4000_0000,
+  CLONE: 0x8000_0000,
+} as const;
+
 export const MapFlag = {
   SHARED: 1,
   PRIVATE: 2,

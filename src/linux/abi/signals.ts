@@ -1,4 +1,4 @@
-import { array, bytes, i32, structure, u16, u32, u64, word } from './structure.js';
+import { array, bytes, i32, i64, structure, u16, u32, u64, word } from './structure.js';
 
 export const Signal = {
   SIGHUP: 1,
@@ -54,6 +54,7 @@ export const SignalCode = {
   SI_USER: 0,
   SI_KERNEL: 0x80,
   SI_QUEUE: -1,
+  SI_TIMER: -2,
   SI_TKILL: -6,
   ILL_ILLOPC: 1,
   ILL_ILLOPN: 2,
@@ -70,6 +71,11 @@ export const SignalCode = {
   BUS_ADRERR: 2,
 } as const;
 
+/** The values of `si_code` for SIGCHLD. */
+export const ChildCode = { EXITED: 1, KILLED: 2, STOPPED: 5, CONTINUED: 6 } as const;
+/** How a timer tells of its expiry. */
+export const Notification = { SIGNAL: 0, NONE: 1, THREAD: 2, THREAD_ID: 4 } as const;
+
 export const Handler = { DFL: 0n, IGN: 1n } as const;
 export const MaskChange = { BLOCK: 0, UNBLOCK: 1, SETMASK: 2 } as const;
 export const StackFlag = { ONSTACK: 1, DISABLE: 2, AUTODISARM: 0x8000_0000 } as const;
@@ -77,6 +83,8 @@ export const MINSIGSTKSZ = 2048;
 export const UC_VXRS = 2;
 
 export const ActionFlag = {
+  NOCLDSTOP: 1n,
+  NOCLDWAIT: 2n,
   SIGINFO: 4n,
   RESTORER: 0x0400_0000n,
   ONSTACK: 0x0800_0000n,
@@ -92,7 +100,11 @@ export const signalStack = structure({ base: word, flags: u32, size: word });
 /** `details` is a union, of which these are members. */
 export const siginfo = structure({ signal: i32, errno: i32, code: i32, padding: u32, details: bytes(112) });
 export const senderDetails = structure({ pid: i32, uid: u32 });
+export const childDetails = structure({ pid: i32, uid: u32, status: i32, userTime: i64, systemTime: i64 });
+export const timerDetails = structure({ id: i32, overruns: i32, value: u64 });
 export const faultDetails = structure({ address: u64 });
+
+export const sigevent = structure({ value: u64, signal: i32, how: u32, threadId: i32, padding: bytes(44) });
 
 export const sigregs = structure({
   statusMask: u64,

@@ -21,6 +21,11 @@ export const ClockId = {
 
 export const timespec = structure({ seconds: i64, nanoseconds: i64 });
 export const timeval = structure({ seconds: i64, microseconds: i64 });
+export const itimerspec = structure({ interval: timespec, value: timespec });
+export const itimerval = structure({ interval: timeval, value: timeval });
+export const TIMER_ABSTIME = 1;
+
+export const toTicks = (time: bigint): bigint => (time * BigInt(CLOCK_TICKS_PER_SECOND)) / SECOND;
 
 export function toTimespec(time: bigint): ValueOf<typeof timespec> {
   const nanoseconds = ((time % SECOND) + SECOND) % SECOND;
@@ -36,3 +41,6 @@ export function fromTimespec({ seconds, nanoseconds }: ValueOf<typeof timespec>)
   if (seconds < 0n || nanoseconds < 0n || nanoseconds >= SECOND) fail('EINVAL');
   return seconds * SECOND + nanoseconds;
 }
+
+export const fromTimeval = ({ seconds, microseconds }: ValueOf<typeof timeval>): bigint =>
+  fromTimespec({ seconds, nanoseconds: microseconds * MICROSECOND });

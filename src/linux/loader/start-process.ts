@@ -1,9 +1,10 @@
 /** Maps a program into an empty address space, and sets up the stack and registers that it starts with. */
+import { posix } from 'node:path';
 import type { AddressSpace } from '../../machine/address-space.js';
 import { alignDown, alignUp, PAGE_SIZE } from '../../machine/layout.js';
 import { HIGHEST_FAST_ADDRESS, type PageSource, Protection } from '../../machine/mappings.js';
-import { type ByteString, bytesOf, textOf, toByteString } from '../abi/byte-string.js';
-import { Auxiliary, Resource } from '../abi/process.js';
+import { type ByteString, bytesOf, textOf } from '../abi/byte-string.js';
+import { Auxiliary, LONGEST_THREAD_NAME, Resource } from '../abi/process.js';
 import { saveArea } from '../abi/signals.js';
 import { array, word } from '../abi/structure.js';
 import { CLOCK_TICKS_PER_SECOND } from '../abi/time.js';
@@ -17,6 +18,9 @@ import { type Program, ProgramError } from './program-image.js';
 const STACK_TOP = HIGHEST_FAST_ADDRESS;
 /** Kept free below the top of the stack, so that a program can raise its limit. */
 const STACK_ROOM = 256 * 2 ** 20;
+const ARGUMENT_ROOM = { least: 2 ** 17, most: 6 * 2 ** 20 };
+/** Whatever its limit, a stack holds the arguments. */
+const SMALLEST_STACK = 2 * ARGUMENT_ROOM.least;
 export const STACK_GAP_NAME = '[stack gap]';
 /** Where Linux puts position-independent programs when it does not randomize. */
 const RELOCATED_BASE = 0x2aa_0000_0000;
@@ -34,6 +38,20 @@ export interface LoadedProgram {
   /** Where the main program's stack holds what /proc shows of its start. */
   startupData?: Record<'arguments' | 'environment' | 'auxiliaryVector', { start: number; end: number }>;
 }
+
+export interface Invocation {
+  /** As it was given to execve. */
+  readonly fileName: ByteString;
+  readonly args: readonly ByteString[];
+  readonly environment: readonly ByteString[];
+}
+
+export const sizeOnStack = (strings: readonly ByteString[]): number =>
+  strings.reduce((sum, string) => sum + string.length + 1 + word.size, 0);
+
+/** How much the arguments and environment may take. */
+export const argumentRoom = ({ limits }: Process): number =>
+  Math.min(Math.max(Number(limits[Resource.STACK].soft) / 4, ARGUMENT_ROOM.least), ARGUMENT_ROOM.most);
 
 function sourceOf(bytes: Uint8Array): PageSource {
   return {
@@ -63,7 +81,7 @@ export function mapProgram(memory: AddressSpace, program: Program, bias: number,
 
 /** Extends the main stack to the process's limit. It never shrinks. */
 export function growStack({ memory, limits, image }: Process): void {
-  const size = alignDown(Math.min(Number(limits[Resource.STACK].soft), STACK_ROOM - 2 ** 20));
+  const size = alignDown(Math.min(Math.max(Number(limits[Resource.STACK].soft), SMALLEST_STACK), STACK_ROOM - 2 ** 20));
   const protection = image.program.executableStack ? Protection.all : Protection.read | Protection.write;
   for (const { start, end, name } of memory.mappings.within(STACK_TOP - size, STACK_TOP)) {
     if (name === STACK_GAP_NAME) memory.map({ start, end, protection, name: '[stack]' });
@@ -77,11 +95,11 @@ function programHeadersAddress({ program, bias }: LoadedProgram): number {
 }
 
 /** Returns the address of the argument count, which the arguments, environment and auxiliary vector follow. */
-function fillStack(process: Process, args: readonly ByteString[], environment: readonly ByteString[]): number {
+function fillStack(process: Process, invocation: Invocation): number {
+  const { args, environment } = invocation;
   const { kernel, user, image } = process;
   const { program, bias } = image;
-  const needed = [...args, ...environment].reduce((sum, string) => sum + string.length + 1 + word.size, 0);
-  if (needed > process.limits[Resource.STACK].soft / 4n) {
+  if (sizeOnStack([...args, ...environment]) > argumentRoom(process)) {
     throw new ProgramError(`${program.path} cannot start: its arguments and environment are too long`);
   }
   let top = STACK_TOP - word.size;
@@ -93,7 +111,7 @@ function fillStack(process: Process, args: readonly ByteString[], environment: r
   const pushString = (string: ByteString) => push(bytesOf(`${string}\0`));
   const pushStrings = (strings: readonly ByteString[]) => [...strings.toReversed().map(pushString).reverse(), 0];
 
-  const fileName = pushString(toByteString(program.path));
+  const fileName = pushString(invocation.fileName);
   const environmentPointers = pushStrings(environment);
   const environmentStart = top;
   const argumentPointers = pushStrings(args);
@@ -149,13 +167,14 @@ export function mapMainProgram(memory: AddressSpace, program: Program, linker?: 
 }
 
 /** Prepares the first thread of a process whose program is mapped. */
-export function startProcess(thread: Thread, args: readonly ByteString[], environment: readonly ByteString[]): void {
+export function startProcess(thread: Thread, invocation: Invocation): void {
   const { process, registers } = thread;
   const { program, dynamicLinker } = process.image;
   const first = dynamicLinker ?? process.image;
   growStack(process);
-  process.signalReturnPage = mapSignalReturnPage(process.memory);
-  const argumentCount = fillStack(process, args, environment);
+  thread.name = posix.basename(invocation.fileName).slice(0, LONGEST_THREAD_NAME);
+  process.context.signalReturnPage = mapSignalReturnPage(process.memory);
+  const argumentCount = fillStack(process, invocation);
   registers.instructionAddress = BigInt(first.bias + first.program.entry);
   // A raw image is called like a function, so it gets a save area, and finds its arguments above that.
   registers.setGeneral(15, BigInt(program.elf ? argumentCount : argumentCount - saveArea.size));

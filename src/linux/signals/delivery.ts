@@ -1,5 +1,7 @@
 import { SystemError } from '../abi/errno.js';
 import { ActionFlag, Handler, Signal, SignalCode, signalName, signalSet } from '../abi/signals.js';
+import { endProcess, stopProcess } from '../lifecycle.js';
+import type { Process } from '../process.js';
 import type { Thread } from '../thread.js';
 import { enterHandler } from './frames.js';
 import { forceSignal } from './sending.js';
@@ -11,21 +13,40 @@ export const pendingSignals = ({ signals, process }: Thread): bigint =>
 export const takeSignal = ({ signals, process }: Thread, wanted: bigint): SignalInfo | undefined =>
   signals.pending.take(wanted) ?? process.signals.pending.take(wanted);
 
+/** A signal for the whole process is meant for the oldest thread that does not block it. */
+function sharedSignalsFor(thread: Thread): bigint {
+  let set = thread.process.signals.pending.set;
+  for (const older of thread.process.threads) {
+    if (older === thread || set === 0n) break;
+    set &= older.signals.mask;
+  }
+  return set & ~thread.signals.mask;
+}
+
 /** Whether a signal should interrupt a system call in which the thread waits. */
-export const hasDeliverableSignal = (thread: Thread): boolean => (pendingSignals(thread) & ~thread.signals.mask) !== 0n;
+export const hasDeliverableSignal = (thread: Thread): boolean =>
+  (thread.signals.pending.set & ~thread.signals.mask) !== 0n || sharedSignalsFor(thread) !== 0n;
+
+/** For when a thread has blocked, or left behind, a signal that was meant for it. */
+export function wakeSignalTakers({ signals, threads, kernel }: Process): void {
+  if (signals.pending.count === 0) return;
+  for (const thread of threads) if (sharedSignalsFor(thread) !== 0n) kernel.scheduler.wake(thread);
+}
 
 /** Acts on every pending signal that the thread does not block. Handlers nest, so the last one entered runs first. */
 export function deliverSignals(thread: Thread): void {
   const { signals, process } = thread;
   while ((signals.pending.count > 0 || process.signals.pending.count > 0) && !process.signals.stopped) {
-    const info = takeSignal(thread, ~signals.mask);
+    const info = signals.pending.take(~signals.mask) ?? process.signals.pending.take(sharedSignalsFor(thread));
     if (!info) break;
+    process.kernel.options.tracer?.signalTaken?.(thread, info);
     const disposition = process.signals.dispositionOf(info.signal);
     if (disposition !== 'ignore') process.processor.transactions?.interrupt();
     if (disposition === 'terminate') return terminate(thread, info);
-    if (disposition === 'stop') process.signals.stopped = true;
+    if (disposition === 'stop') stopProcess(process, info.signal);
     if (disposition === 'handle') handle(thread, info);
   }
+  wakeSignalTakers(process);
   // If no handler ran, the guest must not notice that its call was interrupted.
   signals.interruptedCall?.restart();
   signals.interruptedCall = undefined;
@@ -35,9 +56,9 @@ export function deliverSignals(thread: Thread): void {
   deliverSignals(thread);
 }
 
-function terminate({ process, number, registers }: Thread, { signal, exception }: SignalInfo): void {
+export function terminate({ process, number, registers }: Thread, { signal, exception }: SignalInfo): void {
   const address = exception?.instructionAddress ?? registers.instructionAddress;
-  process.kernel.endProcess(process, {
+  endProcess(process, {
     kind: 'signal',
     signal,
     name: signalName(signal),
@@ -52,7 +73,8 @@ function handle(thread: Thread, info: SignalInfo): void {
   const { actions } = thread.process.signals;
   const action = actions[info.signal];
   if (action.flags & ActionFlag.RESETHAND) actions[info.signal] = { ...action, handler: Handler.DFL };
-  if (signals.interruptedCall?.mayRestart && action.flags & ActionFlag.RESTART) signals.interruptedCall.restart();
+  const { cause, restart } = signals.interruptedCall ?? {};
+  if (cause?.mustRestart || (cause?.mayRestart && action.flags & ActionFlag.RESTART)) restart?.();
   signals.interruptedCall = undefined;
   try {
     enterHandler(thread, info, action, signals.savedMask ?? signals.mask);

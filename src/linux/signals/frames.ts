@@ -128,7 +128,7 @@ export function enterHandler(thread: Thread, info: SignalInfo, action: SignalAct
   process.user.write(address, frame.subarray(0, size));
   if (signals.alternateStack.flags & StackFlag.AUTODISARM) signals.alternateStack = NO_STACK;
 
-  const ownReturn = BigInt(process.signalReturnPage + RETURN_OFFSETS[isRealTime ? 'realTime' : 'old']);
+  const ownReturn = BigInt(process.context.signalReturnPage + RETURN_OFFSETS[isRealTime ? 'realTime' : 'old']);
   parameters.forEach((value, index) => registers.setGeneral(2 + index, BigInt(value)));
   registers.setGeneral(14, action.flags & ActionFlag.RESTORER ? action.restorer : ownReturn);
   registers.setGeneral(15, BigInt(address));

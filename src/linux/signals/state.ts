@@ -11,7 +11,7 @@ import {
   UNBLOCKABLE,
 } from '../abi/signals.js';
 import type { ValueOf } from '../abi/structure.js';
-import type { Wait } from '../wait.js';
+import type { Interrupted, Wait } from '../wait.js';
 
 export type SignalAction = Readonly<ValueOf<typeof sigaction>>;
 export type SignalStack = Readonly<ValueOf<typeof signalStack>>;
@@ -45,6 +45,10 @@ export class PendingSignals {
     return this.queue.reduce((set, { signal }) => set | signalSet(signal), 0n);
   }
 
+  includes(info: SignalInfo): boolean {
+    return this.queue.includes(info);
+  }
+
   /** Only real-time signals queue up; another is pending at most once. */
   add(info: SignalInfo): void {
     if (info.signal >= Signal.SIGRTMIN || !hasSignal(this.set, info.signal)) this.queue.push(info);
@@ -73,7 +77,14 @@ export class ProcessSignals {
   /** Sent to the process as a whole, for any thread to take. */
   readonly pending = new PendingSignals();
   stopped = false;
-  readonly continuation: Wait = { reason: 'SIGCONT' };
+  readonly continuation: Wait = { reason: 'SIGCONT', isForOutside: true };
+
+  /** For execve. What is ignored stays so. */
+  dropHandlers(): void {
+    this.actions.forEach(({ handler }, signal) => {
+      this.actions[signal] = handler === Handler.IGN ? { ...DEFAULT_ACTION, handler } : DEFAULT_ACTION;
+    });
+  }
 
   dispositionOf(signal: number): 'handle' | 'ignore' | 'stop' | 'terminate' {
     const { handler } = this.actions[signal];
@@ -89,7 +100,7 @@ export class ThreadSignals {
   /** The mask to go back to after a call that waits under another, such as sigsuspend. */
   savedMask?: bigint;
   /** A call that a signal has just made fail with EINTR. `restart` puts the registers back to before it. */
-  interruptedCall?: { readonly mayRestart: boolean; restart(): void };
+  interruptedCall?: { readonly cause: Interrupted; restart(): void };
   private blocked = 0n;
 
   get mask(): bigint {

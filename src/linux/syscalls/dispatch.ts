@@ -1,6 +1,7 @@
 /** Takes a system call from its SVC to its result, through any waits on the way. */
 import { Errno, errnoOf, fail } from '../abi/errno.js';
 import { systemCallName } from '../abi/system-call-numbers.js';
+import { MICROSECOND } from '../abi/time.js';
 import { hasDeliverableSignal } from '../signals/delivery.js';
 import type { Thread } from '../thread.js';
 import { type Blocking, Interrupted, type Wait } from '../wait.js';
@@ -10,6 +11,8 @@ import { SYSTEM_CALLS } from './table.js';
 const ARGUMENT_REGISTERS = [2, 3, 4, 5, 6, 7];
 const SVC = 0x0a;
 const EX = 0x44;
+/** On a simulated clock. If calls were free, a loop that watches the clock would take very long. */
+const CALL_DURATION = MICROSECOND;
 
 export interface BlockedCall {
   /** The immediate of the SVC. */
@@ -24,6 +27,14 @@ export function beginSystemCall(thread: Thread, code: number): void {
   // Numbers above 255 do not fit in the instruction.
   const number = code || registers.low(1) & 0xffff;
   const call = SYSTEM_CALLS.get(number);
+  const args = ARGUMENT_REGISTERS.map((register) => registers.general(register));
+  const { world, options } = process.kernel;
+  world.skip?.(CALL_DURATION);
+  options.tracer?.systemCallBegan?.(thread, {
+    name: systemCallName(number),
+    argumentKinds: call?.argumentKinds,
+    registers: args,
+  });
   try {
     if (!call) {
       const { unknownSystemCalls } = process.kernel;
@@ -31,10 +42,7 @@ export function beginSystemCall(thread: Thread, code: number): void {
       unknownSystemCalls.set(name, (unknownSystemCalls.get(name) ?? 0) + 1);
       fail('ENOSYS');
     }
-    const result = call.run(
-      thread,
-      ARGUMENT_REGISTERS.map((register) => registers.general(register)),
-    );
+    const result = call.run(thread, args);
     if (typeof result === 'object') advance(thread, code, result, result.next());
     else finish(thread, result);
   } catch (thrown) {
@@ -70,9 +78,10 @@ function advance(thread: Thread, code: number, steps: Blocking<Result>, first: I
     } else if (deadline !== undefined && deadline <= thread.process.kernel.world.monotonicTime()) {
       step = steps.next(false);
     } else if (onSignal !== 'keep waiting' && hasDeliverableSignal(thread)) {
-      step = steps.throw(new Interrupted(onSignal === 'restart'));
+      step = steps.throw(new Interrupted(onSignal === 'restart', onSignal === 'always restart'));
     } else {
       thread.blockedCall = { code, steps, wait };
+      thread.process.kernel.options.tracer?.systemCallBlocked?.(thread);
       return;
     }
   }
@@ -81,6 +90,7 @@ function advance(thread: Thread, code: number, steps: Blocking<Result>, first: I
 
 function finish(thread: Thread, result: Result): void {
   if (!thread.exited) thread.registers.setGeneral(2, BigInt(result));
+  thread.process.kernel.options.tracer?.systemCallEnded?.(thread, thread.exited ? undefined : BigInt(result));
 }
 
 function finishWithFailure(thread: Thread, code: number, thrown: unknown): void {
@@ -90,7 +100,7 @@ function finishWithFailure(thread: Thread, code: number, thrown: unknown): void 
       thread.registers.setGeneral(2, firstArgument);
       thread.registers.instructionAddress -= BigInt(callingInstructionLength(thread, code));
     };
-    thread.signals.interruptedCall = { mayRestart: thrown.mayRestart, restart };
+    thread.signals.interruptedCall = { cause: thrown, restart };
     return finish(thread, -Errno.EINTR);
   }
   const errno = errnoOf(thrown);

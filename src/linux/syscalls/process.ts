@@ -2,6 +2,7 @@
 import { fail } from '../abi/errno.js';
 import { Resource, RESOURCE_COUNT, rlimit } from '../abi/process.js';
 import { array, u32 } from '../abi/structure.js';
+import { endProcess } from '../lifecycle.js';
 import { NOT_FOUND } from '../loader/program-image.js';
 import { growStack } from '../loader/start-process.js';
 import { sysrootAdvice } from '../loader/sysroot.js';
@@ -10,7 +11,8 @@ import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
 
 const hostGroups = () => process.getgroups?.() ?? [];
-const hostParentId = () => process.ppid;
+const PRIO_PROCESS = 0;
+const NICENESS = { least: -20, most: 19 };
 
 /** An ID of 0 means the caller. */
 export function findProcess({ process }: Thread, id: number): Process {
@@ -27,7 +29,7 @@ function prlimit(thread: Thread, id: number, resource: number, wanted: number, p
     if (limit.soft > limit.hard) fail('EINVAL');
     if (limit.hard > old.hard) fail('EPERM');
     target.limits[resource] = limit;
-    if (resource === Resource.STACK) growStack(target);
+    if (resource === Resource.STACK && target.threads.size > 0) growStack(target);
   }
   user.storeIfWanted(previous, rlimit, old);
 }
@@ -39,7 +41,7 @@ function exitGroup({ process, registers }: Thread, status: number): void {
   const linkerGaveUp =
     status === NOT_FOUND && registers.instructionAddress > start && registers.instructionAddress <= end;
   const advice = linkerGaveUp && { advice: `a library is missing: ${sysrootAdvice(kernel.options.sysroot)}` };
-  kernel.endProcess(process, { kind: 'exit', status: status & 0xff, ...advice });
+  endProcess(process, { kind: 'exit', status: status & 0xff, ...advice });
 }
 
 const userId = ({ process }: Thread) => process.kernel.credentials.userId;
@@ -52,16 +54,43 @@ const storeThrice =
     for (const address of addresses) thread.process.user.store(address, u32, idOf(thread));
   };
 
+/** The scheduler takes no notice of niceness, but a process keeps what it is given. */
+function setNiceness(thread: Thread, which: number, id: number, wanted: number): void {
+  const target = which === PRIO_PROCESS ? findProcess(thread, id) : fail('EINVAL');
+  const niceness = Math.min(Math.max(wanted, NICENESS.least), NICENESS.most);
+  if (niceness < target.niceness && userId(thread) !== 0) fail('EACCES');
+  target.niceness = niceness;
+}
+
+/** A guest is always the user who runs emu, so it can only ask for the IDs that it has. -1 leaves one as it is. */
+const keepIds =
+  (idOf: (thread: Thread) => number) =>
+  (thread: Thread, ...ids: number[]) => {
+    if (ids.some((id) => id !== -1 && id >>> 0 !== idOf(thread))) fail('EPERM');
+  };
+
 export const processCalls = [
   systemCall('exit_group', ['int'], exitGroup),
   systemCall('getpid', [], ({ process }) => process.id),
-  systemCall('getppid', [], hostParentId),
+  systemCall('getppid', [], ({ process }) => process.parentId),
   systemCall('getuid', [], userId),
   systemCall('geteuid', [], userId),
   systemCall('getgid', [], groupId),
   systemCall('getegid', [], groupId),
   systemCall('getresuid', ['pointer', 'pointer', 'pointer'], storeThrice(userId)),
   systemCall('getresgid', ['pointer', 'pointer', 'pointer'], storeThrice(groupId)),
+  systemCall('setuid', ['unsigned'], keepIds(userId)),
+  systemCall('setgid', ['unsigned'], keepIds(groupId)),
+  systemCall('setreuid', ['int', 'int'], keepIds(userId)),
+  systemCall('setregid', ['int', 'int'], keepIds(groupId)),
+  systemCall('setresuid', ['int', 'int', 'int'], keepIds(userId)),
+  systemCall('setresgid', ['int', 'int', 'int'], keepIds(groupId)),
+  systemCall('setgroups', ['int', 'pointer'], () => fail('EPERM')),
+  systemCall('setpriority', ['int', 'int', 'int'], setNiceness),
+  // The result is kept above zero, so that it cannot pass for an error.
+  systemCall('getpriority', ['int', 'int'], (thread, which, id) =>
+    which === PRIO_PROCESS ? -NICENESS.least - findProcess(thread, id).niceness : fail('EINVAL'),
+  ),
   systemCall('getgroups', ['int', 'pointer'], ({ process }, room, list) => {
     const groups = hostGroups();
     if (room !== 0 && room < groups.length) fail('EINVAL');

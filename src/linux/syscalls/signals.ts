@@ -15,6 +15,7 @@ import {
 } from '../abi/signals.js';
 import { type CType, u64 } from '../abi/structure.js';
 import { fromTimespec, timespec } from '../abi/time.js';
+import { hostSignalName } from '../host-program.js';
 import type { Process } from '../process.js';
 import { changeAlternateStack, describeAlternateStack } from '../signals/alternate-stack.js';
 import { pendingSignals, takeSignal } from '../signals/delivery.js';
@@ -69,7 +70,7 @@ function storePending(thread: Thread, set: number): void {
 
 function* pause(thread: Thread, mask?: bigint): Blocking<number> {
   if (mask !== undefined) thread.signals.maskDuringCall(mask);
-  yield { reason: 'a signal', onSignal: 'fail' };
+  yield { reason: 'a signal', onSignal: 'fail', isForOutside: true };
   return fail('EINTR');
 }
 
@@ -79,7 +80,8 @@ function* waitForSignal(thread: Thread, set: number, info: number, timeout: numb
   const wanted = user.load(set, u64) & ~UNBLOCKABLE;
   const deadline =
     timeout === 0 ? undefined : kernel.world.monotonicTime() + fromTimespec(user.load(timeout, timespec));
-  yield { reason: 'a signal', until: () => (pendingSignals(thread) & wanted) !== 0n, deadline, onSignal: 'fail' };
+  const until = () => (pendingSignals(thread) & wanted) !== 0n;
+  yield { reason: 'a signal', until, deadline, onSignal: 'fail', isForOutside: true };
   const taken = takeSignal(thread, wanted) ?? fail('EAGAIN');
   user.storeIfWanted(info, siginfo, taken);
   return taken.signal;
@@ -89,6 +91,21 @@ function* waitForSignal(thread: Thread, set: number, info: number, timeout: numb
 function send(target: Process, info: SignalInfo, thread?: Thread): void {
   if (info.signal < 0 || info.signal > LAST_SIGNAL) fail('EINVAL');
   if (info.signal !== 0) sendSignal(target, info, thread);
+}
+
+const killOnHost = (id: number, signal: number) =>
+  void process.kill(id, signal === 0 ? 0 : (hostSignalName(signal) ?? fail('EINVAL')));
+
+/** An ID below 1 names a group, or with -1 every other process. Those are always guests. */
+function kill({ process: sender }: Thread, id: number, signal: number): void {
+  const { kernel } = sender;
+  if (!kernel.processes.has(id) && kernel.world.isHostProcess(id)) return killOnHost(id, signal);
+  let targets;
+  if (id > 0) targets = [kernel.processes.get(id) ?? fail('ESRCH')];
+  else if (id === -1) targets = [...kernel.processes.values()].filter((other) => other !== sender);
+  else targets = kernel.membersOf(-id || sender.group);
+  if (targets.length === 0) fail('ESRCH');
+  for (const target of targets) send(target, signalFrom(sender, signal));
 }
 
 function sendToThread({ process }: Thread, processId: number | undefined, threadId: number, info: SignalInfo): void {
@@ -152,9 +169,7 @@ export const signalCalls = [
     return pause(thread, thread.process.user.load(mask, u64));
   }),
   systemCall('rt_sigtimedwait', ['pointer', 'pointer', 'pointer', 'size'], waitForSignal),
-  systemCall('kill', ['int', 'signal'], (thread, id, signal) =>
-    send(findProcess(thread, id), signalFrom(thread.process, signal)),
-  ),
+  systemCall('kill', ['int', 'signal'], kill),
   systemCall('tkill', ['int', 'signal'], (thread, id, signal) =>
     sendToThread(thread, undefined, id, signalFrom(thread.process, signal, SignalCode.SI_TKILL)),
   ),

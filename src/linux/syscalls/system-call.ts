@@ -24,6 +24,8 @@ export const ARGUMENT_READERS = {
   input: unsigned64,
   /** A buffer that the call fills, with as many bytes as it returns. */
   output: unsigned64,
+  /** A list of strings that a null pointer ends. */
+  strings: unsigned64,
   offset: (register: bigint) => Number(BigInt.asIntN(64, register)),
   word: (register: bigint) => register,
   path: (register: bigint, thread: Thread): ByteString => thread.process.user.string(Number(register)),

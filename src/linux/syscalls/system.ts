@@ -1,5 +1,4 @@
 /** What the machine says about itself. */
-import { freemem, hostname, totalmem } from 'node:os';
 import { fail } from '../abi/errno.js';
 import { sysinfo, utsname } from '../abi/process.js';
 import { SECOND } from '../abi/time.js';
@@ -14,7 +13,7 @@ export const systemCalls = [
   systemCall('uname', ['pointer'], ({ process }, buffer) =>
     process.user.store(buffer, utsname, {
       system: field('Linux'),
-      node: field(hostname()),
+      node: field(process.kernel.world.hostName()),
       release: field('6.1.0'),
       version: field('#1 SMP emu'),
       machine: field('s390x'),
@@ -24,8 +23,8 @@ export const systemCalls = [
   systemCall('sysinfo', ['pointer'], ({ process: { kernel, user } }, buffer) =>
     user.store(buffer, sysinfo, {
       uptime: kernel.world.monotonicTime() / SECOND,
-      totalMemory: totalmem(),
-      freeMemory: freemem(),
+      totalMemory: kernel.world.memory().total,
+      freeMemory: kernel.world.memory().free,
       processes: kernel.processes.size,
       memoryUnit: 1,
     }),

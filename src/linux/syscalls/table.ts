@@ -1,10 +1,14 @@
+import { childCalls } from './children.js';
+import { cloneCalls } from './clone.js';
 import { copyingCalls } from './copying.js';
 import { counterCalls } from './counters.js';
 import { descriptorCalls } from './descriptors.js';
 import { directoryCalls } from './directories.js';
+import { execveCalls } from './execve.js';
 import { fileAttributeCalls } from './file-attributes.js';
 import { fileStatusCalls } from './file-status.js';
 import { fileStorageCalls } from './file-storage.js';
+import { futexCalls } from './futex.js';
 import { inputOutputCalls } from './input-output.js';
 import { lockCalls } from './locks.js';
 import { memoryAdviceCalls } from './memory-advice.js';
@@ -17,17 +21,22 @@ import type { SystemCall } from './system-call.js';
 import { systemCalls } from './system.js';
 import { threadCalls } from './threads.js';
 import { timeCalls } from './time.js';
+import { timerCalls } from './timers.js';
 
 /** Every call that emu has, by number. */
 export const SYSTEM_CALLS: ReadonlyMap<number, SystemCall> = new Map(
   [
+    ...childCalls,
+    ...cloneCalls,
     ...copyingCalls,
     ...counterCalls,
     ...descriptorCalls,
     ...directoryCalls,
+    ...execveCalls,
     ...fileAttributeCalls,
     ...fileStatusCalls,
     ...fileStorageCalls,
+    ...futexCalls,
     ...inputOutputCalls,
     ...lockCalls,
     ...memoryAdviceCalls,
@@ -39,5 +48,6 @@ export const SYSTEM_CALLS: ReadonlyMap<number, SystemCall> = new Map(
     ...systemCalls,
     ...threadCalls,
     ...timeCalls,
+    ...timerCalls,
   ].map((call) => [call.number, call]),
 );

@@ -1,64 +1,74 @@
+/** A thread's end, its name, and where and when it runs. */
+import { bytesOf } from '../abi/byte-string.js';
 import { fail } from '../abi/errno.js';
-import { u32 } from '../abi/structure.js';
-import { ClockId, fromTimespec, timespec } from '../abi/time.js';
-import { MATCH_ANY } from '../futexes.js';
+import { LONGEST_THREAD_NAME } from '../abi/process.js';
+import { LAST_SIGNAL } from '../abi/signals.js';
+import { array, i32, u32, u64 } from '../abi/structure.js';
+import { timespec } from '../abi/time.js';
+import { QUANTUM } from '../cpus.js';
+import { endProcess, endThread } from '../lifecycle.js';
 import type { Thread } from '../thread.js';
-import type { Blocking } from '../wait.js';
 import { systemCall } from './system-call.js';
-import { deadlineAt } from './time.js';
 
-const Futex = { WAIT: 0, WAKE: 1, REQUEUE: 3, CMP_REQUEUE: 4, WAIT_BITSET: 9, WAKE_BITSET: 10 } as const;
-const FUTEX_PRIVATE = 128;
-const FUTEX_CLOCK_REALTIME = 256;
-const ROBUST_LIST_HEAD_SIZE = 24;
+const Control = { SET_PDEATHSIG: 1, GET_PDEATHSIG: 2, SET_NAME: 15, GET_NAME: 16 } as const;
+const Policy = { OTHER: 0, FIFO: 1, RR: 2, BATCH: 3, IDLE: 5 } as const;
+const Barrier = { QUERY: 0, ALL_COMMANDS: 0x7f } as const;
+const HIGHEST_REAL_TIME_PRIORITY = 99;
 
-function exit(thread: Thread, status: number): void {
-  const { process, clearIdAddress } = thread;
-  if (process.threads.size === 1) return process.kernel.endProcess(process, { kind: 'exit', status: status & 0xff });
-  process.kernel.endThread(thread);
-  if (clearIdAddress === 0) return;
-  process.user.store(clearIdAddress, u32, 0);
-  process.futexes.wake(clearIdAddress, 1);
+/** An ID of 0 means the caller. */
+export function findThread(caller: Thread, id: number): Thread {
+  if (id < 0) fail('EINVAL');
+  return id === 0 ? caller : (caller.process.kernel.findThread(id) ?? fail('ESRCH'));
 }
 
-/** `fourth` is a timeout for the operations that wait, and a count for those that requeue. */
-function* futex(
-  thread: Thread,
-  address: number,
-  operation: number,
-  value: number,
-  fourth: number,
-  other: number,
-  third: number,
-): Blocking<number> {
-  const { futexes, user, kernel } = thread.process;
-  const command = operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME);
-  const bits = command === Futex.WAIT_BITSET || command === Futex.WAKE_BITSET ? third : MATCH_ANY;
-  const expect = (expected: number) => user.load(address, u32) === expected >>> 0 || fail('EAGAIN');
-  if (address % 4 !== 0 || bits === 0) fail('EINVAL');
-  switch (command) {
-    case Futex.WAIT:
-    case Futex.WAIT_BITSET: {
-      let deadline;
-      if (fourth !== 0) {
-        const time = fromTimespec(user.load(fourth, timespec));
-        const clock = operation & FUTEX_CLOCK_REALTIME ? ClockId.REALTIME : ClockId.MONOTONIC;
-        deadline = command === Futex.WAIT ? kernel.world.monotonicTime() + time : deadlineAt(kernel.world, clock, time);
-      }
-      expect(value);
-      return (yield* futexes.wait(address, bits, deadline)) ? 0 : fail('ETIMEDOUT');
-    }
-    case Futex.WAKE:
-    case Futex.WAKE_BITSET:
-      return futexes.wake(address, Math.max(value, 1), bits);
-    case Futex.REQUEUE:
-    case Futex.CMP_REQUEUE:
-      if (value < 0 || other % 4 !== 0) fail('EINVAL');
-      if (command === Futex.CMP_REQUEUE) expect(third);
-      return futexes.wake(address, value) + futexes.requeue(address, other, fourth);
-    default:
-      return fail('ENOSYS');
-  }
+function exit(thread: Thread, status: number): void {
+  if (thread.process.threads.size > 1) endThread(thread);
+  else endProcess(thread.process, { kind: 'exit', status: status & 0xff });
+}
+
+/** A mask of CPUs is an array of doublewords, the lowest first. */
+const maskLength = ({ process }: Thread) => Math.ceil(process.kernel.scheduler.cpus.count / 64);
+
+function getAffinity(thread: Thread, id: number, size: number, address: number): number {
+  const length = maskLength(thread);
+  if (size < length * u64.size || size % u64.size !== 0) fail('EINVAL');
+  const { affinity } = findThread(thread, id);
+  const words = Array.from({ length }, (_, index) => affinity >> BigInt(64 * index));
+  thread.process.user.store(address, array(u64, length), words);
+  return length * u64.size;
+}
+
+function setAffinity(thread: Thread, id: number, size: number, address: number): void {
+  const { user, kernel, processor } = thread.process;
+  const words = user.load(address, array(u64, Math.min(maskLength(thread), Math.floor(size / u64.size))));
+  const target = findThread(thread, id);
+  const { cpus } = kernel.scheduler;
+  target.affinity = words.reduceRight((mask, next) => (mask << 64n) | next, 0n) & cpus.all || fail('EINVAL');
+  cpus.requeue(target);
+  processor.stop();
+}
+
+function control(thread: Thread, option: number, argument: number): void {
+  const { process } = thread;
+  const { user } = process;
+  if (option === Control.GET_NAME) user.write(argument, bytesOf(thread.name.padEnd(LONGEST_THREAD_NAME + 1, '\0')));
+  else if (option === Control.SET_NAME) thread.name = user.string(argument).slice(0, LONGEST_THREAD_NAME);
+  else if (option === Control.GET_PDEATHSIG) user.store(argument, i32, process.parentDeathSignal);
+  else if (option === Control.SET_PDEATHSIG && argument <= LAST_SIGNAL) process.parentDeathSignal = argument;
+  else fail('EINVAL');
+}
+
+function isRealTime(policy: number): boolean {
+  if (!Object.values<number>(Policy).includes(policy)) fail('EINVAL');
+  return policy === Policy.FIFO || policy === Policy.RR;
+}
+
+/** There is one policy, and it has one priority. */
+function setPolicy(thread: Thread, id: number, policy: number, parameters: number): void {
+  const priority = thread.process.user.load(parameters || fail('EINVAL'), i32);
+  findThread(thread, id);
+  if (isRealTime(policy) !== (priority !== 0)) fail('EINVAL');
+  if (policy !== Policy.OTHER) fail('EPERM');
 }
 
 export const threadCalls = [
@@ -68,9 +78,36 @@ export const threadCalls = [
     thread.clearIdAddress = address;
     return thread.id;
   }),
-  systemCall('set_robust_list', ['pointer', 'size'], (thread, head, size) => {
-    thread.robustListAddress = size === ROBUST_LIST_HEAD_SIZE ? head : fail('EINVAL');
+  systemCall('prctl', ['int', 'pointer'], control),
+  systemCall('sched_yield', [], (thread) => {
+    const { kernel, processor } = thread.process;
+    kernel.scheduler.cpus.requeue(thread);
+    processor.stop();
   }),
-  systemCall('futex', ['pointer', 'flags', 'int', 'pointer', 'pointer', 'int'], futex),
-  systemCall('sched_yield', [], ({ process }) => process.kernel.sliceEnded()),
+  systemCall('sched_getaffinity', ['int', 'unsigned', 'pointer'], getAffinity),
+  systemCall('sched_setaffinity', ['int', 'unsigned', 'pointer'], setAffinity),
+  systemCall('getcpu', ['pointer', 'pointer'], ({ process, cpu }, cpuAddress, nodeAddress) => {
+    process.user.storeIfWanted(cpuAddress, u32, cpu);
+    process.user.storeIfWanted(nodeAddress, u32, 0);
+  }),
+  systemCall('sched_getscheduler', ['int'], (thread, id) => findThread(thread, id) && Policy.OTHER),
+  systemCall('sched_setscheduler', ['int', 'int', 'pointer'], setPolicy),
+  systemCall('sched_getparam', ['int', 'pointer'], (thread, id, parameters) => {
+    findThread(thread, id);
+    thread.process.user.store(parameters, i32, 0);
+  }),
+  systemCall('sched_setparam', ['int', 'pointer'], (thread, id, parameters) =>
+    setPolicy(thread, id, Policy.OTHER, parameters),
+  ),
+  systemCall('sched_get_priority_min', ['int'], (_, policy) => Number(isRealTime(policy))),
+  systemCall('sched_get_priority_max', ['int'], (_, policy) => (isRealTime(policy) ? HIGHEST_REAL_TIME_PRIORITY : 0)),
+  systemCall('sched_rr_get_interval', ['int', 'pointer'], (thread, id, interval) => {
+    findThread(thread, id);
+    thread.process.user.store(interval, timespec, { nanoseconds: QUANTUM });
+  }),
+  // One thread runs at a time, so every access is already ordered against all others.
+  systemCall('membarrier', ['int', 'flags'], (_, command, flags) => {
+    if (flags !== 0 || command & ~Barrier.ALL_COMMANDS || command & (command - 1)) fail('EINVAL');
+    return command === Barrier.QUERY ? Barrier.ALL_COMMANDS : 0;
+  }),
 ];

@@ -1,0 +1,121 @@
+import { type InstructionCounts, sumCounts } from '../engine/counts.js';
+import { Engine } from '../engine/engine.js';
+import { TransactionalExecution } from '../htm/transactional-execution.js';
+import { AddressSpace } from '../machine/address-space.js';
+import { Processor } from '../machine/processor.js';
+import type { ByteString } from './abi/byte-string.js';
+import { fail } from './abi/errno.js';
+import type { Kernel } from './kernel.js';
+import type { Program } from './loader/program-image.js';
+import { fileOf, type LoadedProgram, mapMainProgram } from './loader/start-process.js';
+import type { Thread } from './thread.js';
+import { UserMemory } from './user-memory.js';
+
+/** Each takes 10 GiB of the host's addresses, and a few of its mappings. */
+const MAX_CONTEXTS = 2048;
+const MAX_SPARE_MEMORIES = 8;
+/** The host never takes back pages of a WebAssembly memory, so one that grew past this is left to the collector. */
+const LARGEST_SPARE_MEMORY = 64 * 2 ** 20;
+
+/**
+ * An address space with a program in it, and the processor and engine that run it. A process gets a new one from
+ * fork and from execve. A child of vfork uses its parent's.
+ */
+export class Context {
+  readonly processor: Processor;
+  readonly engine: Engine;
+  readonly user: UserMemory;
+  /** The program's real path on the host. */
+  readonly executable: ByteString;
+  programBreak: number;
+  signalReturnPage = 0;
+  /** Whose registers the processor holds. */
+  threadOnProcessor?: Thread;
+  /** How many processes use it. */
+  users = 0;
+
+  constructor(
+    kernel: Kernel,
+    readonly memory: AddressSpace,
+    readonly image: LoadedProgram,
+    executable = fileOf(image.program),
+  ) {
+    this.processor = new Processor(kernel.monitor, kernel, memory);
+    this.processor.transactions = new TransactionalExecution(this.processor, kernel.transactionStatistics);
+    this.engine = new Engine(this.processor, kernel.monitor, kernel.options.engine);
+    this.user = new UserMemory(memory);
+    this.executable = executable;
+    this.programBreak = image.end;
+  }
+
+  /** Gives the processor to a thread, or to none. The engine must not be about to go on with another. */
+  switchTo(thread?: Thread): void {
+    if (this.threadOnProcessor === thread) return;
+    this.threadOnProcessor?.savedRegisters.copyFrom(this.processor.registers);
+    if (thread) this.processor.registers.copyFrom(thread.savedRegisters);
+    this.threadOnProcessor = thread;
+  }
+}
+
+/** Makes contexts, and reuses the memories of those that have ended: a new one costs a full garbage collection. */
+export class Contexts {
+  private readonly live = new Set<Context>();
+  private readonly unused: Context[] = [];
+  private readonly spareMemories: AddressSpace[] = [];
+  private countsOfEnded = sumCounts([]);
+
+  constructor(private readonly kernel: Kernel) {}
+
+  get counts(): InstructionCounts {
+    return sumCounts([this.countsOfEnded, ...[...this.live].map(({ engine }) => engine.counts)]);
+  }
+
+  load(program: Program, dynamicLinker?: Program): Context {
+    const memory = this.takeMemory();
+    return this.register(new Context(this.kernel, memory, mapMainProgram(memory, program, dynamicLinker)));
+  }
+
+  copy({ memory: original, image, executable, programBreak, signalReturnPage }: Context): Context {
+    if (original.residentSize > LARGEST_SPARE_MEMORY && original.residentSize > this.kernel.world.memory().free)
+      fail('ENOMEM');
+    const memory = this.takeMemory();
+    memory.copyFrom(original);
+    const copy = new Context(this.kernel, memory, image, executable);
+    return this.register(Object.assign(copy, { programBreak, signalReturnPage }));
+  }
+
+  /** A process has stopped using a context, whose engine may still be finishing an instruction. */
+  leave(context: Context): void {
+    if (--context.users === 0) this.unused.push(context);
+  }
+
+  /** No engine may be running. */
+  recycleUnused(): void {
+    for (const context of this.unused.splice(0)) {
+      const { engine, memory } = context;
+      this.countsOfEnded = sumCounts([this.countsOfEnded, engine.counts]);
+      this.live.delete(context);
+      engine.dispose();
+      engine.erase();
+      const isSmall = memory.largestResidentSize <= LARGEST_SPARE_MEMORY;
+      memory.clear();
+      if (isSmall && this.spareMemories.length < MAX_SPARE_MEMORIES) this.spareMemories.push(memory);
+    }
+  }
+
+  private register(context: Context): Context {
+    this.live.add(context);
+    return context;
+  }
+
+  private takeMemory(): AddressSpace {
+    if (this.live.size >= MAX_CONTEXTS) fail('ENOMEM');
+    try {
+      return this.spareMemories.pop() ?? new AddressSpace();
+    } catch (error) {
+      // The first has no guest to hear of the failure.
+      if (error instanceof RangeError && this.live.size > 0) fail('ENOMEM');
+      throw error;
+    }
+  }
+}

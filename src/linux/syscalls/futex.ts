@@ -1,0 +1,134 @@
+import { fail } from '../abi/errno.js';
+import { i32, u32, word } from '../abi/structure.js';
+import { ClockId, fromTimespec, timespec } from '../abi/time.js';
+import { deadlineAt } from '../clocks.js';
+import { type Futex, futexAt, LockWord, MATCH_ANY } from '../futexes.js';
+import { robustListHead } from '../robust-list.js';
+import type { Thread } from '../thread.js';
+import type { Blocking } from '../wait.js';
+import { systemCall } from './system-call.js';
+import { findThread } from './threads.js';
+
+const Command = {
+  WAIT: 0,
+  WAKE: 1,
+  REQUEUE: 3,
+  CMP_REQUEUE: 4,
+  WAKE_OP: 5,
+  LOCK_PI: 6,
+  UNLOCK_PI: 7,
+  TRYLOCK_PI: 8,
+  WAIT_BITSET: 9,
+  WAKE_BITSET: 10,
+  LOCK_PI2: 13,
+} as const;
+const PRIVATE = 128;
+const CLOCK_REALTIME = 256;
+
+type Binary<Result> = (left: number, right: number) => Result;
+const CHANGES: Binary<number>[] = [(_, b) => b, (a, b) => a + b, (a, b) => a | b, (a, b) => a & ~b, (a, b) => a ^ b];
+const COMPARISONS: Binary<boolean>[] = [
+  (a, b) => a === b,
+  (a, b) => a !== b,
+  (a, b) => a < b,
+  (a, b) => a <= b,
+  (a, b) => a > b,
+  (a, b) => a >= b,
+];
+
+/** From the left, `code` holds a bit that makes the operand a shift, a change, a comparison and 12 bits for each. */
+function changeAndCompare({ process: { user } }: Thread, address: number, code: number): boolean {
+  const change = CHANGES[(code >> 28) & 7] ?? fail('ENOSYS');
+  const compare = COMPARISONS[(code >> 24) & 15] ?? fail('ENOSYS');
+  const operand = (code << 8) >> 20;
+  const old = user.load(address, i32);
+  user.store(address, i32, change(old, code < 0 ? 1 << operand : operand));
+  return compare(old, (code << 20) >> 20);
+}
+
+/** Threads have no priorities to inherit, so all that is left of such a lock is that the kernel hands it over. */
+function tryToLock({ process: { user, kernel }, id }: Thread, { address }: Futex): boolean {
+  const value = user.load(address, u32);
+  const owner = value & LockWord.OWNER;
+  if (owner === id) fail('EDEADLK');
+  if (owner !== 0 && !kernel.findThread(owner)) fail('ESRCH');
+  user.store(address, u32, value | (owner === 0 ? id : LockWord.WAITERS));
+  return owner === 0;
+}
+
+function deadlineOf({ process: { user, kernel } }: Thread, operation: number, timeout: number): bigint | undefined {
+  if (timeout === 0) return undefined;
+  const time = fromTimespec(user.load(timeout, timespec));
+  const command = operation & ~(PRIVATE | CLOCK_REALTIME);
+  if (command === Command.WAIT) return kernel.world.monotonicTime() + time;
+  const isRealTime = operation & CLOCK_REALTIME || command === Command.LOCK_PI;
+  return deadlineAt(kernel.world, isRealTime ? ClockId.REALTIME : ClockId.MONOTONIC, time);
+}
+
+/** `fourth` is a timeout for the operations that wait, and a count for those that take a second futex. */
+function* perform(
+  thread: Thread,
+  address: number,
+  operation: number,
+  value: number,
+  fourth: number,
+  other: number,
+  third: number,
+): Blocking<number> {
+  const { process } = thread;
+  const { user } = process;
+  const { futexes } = process.kernel;
+  const command = operation & ~(PRIVATE | CLOCK_REALTIME);
+  const bits = command === Command.WAIT_BITSET || command === Command.WAKE_BITSET ? third : MATCH_ANY;
+  const expect = (expected: number) => user.load(address, i32) === expected || fail('EAGAIN');
+  const futex = futexAt(process, address);
+  if (bits === 0) fail('EINVAL');
+  switch (command) {
+    case Command.WAIT:
+    case Command.WAIT_BITSET: {
+      const deadline = deadlineOf(thread, operation, fourth);
+      expect(value);
+      return (yield* futexes.wait(thread, futex, bits, deadline)) ? 0 : fail('ETIMEDOUT');
+    }
+    case Command.WAKE:
+    case Command.WAKE_BITSET:
+      return futexes.wake(futex, Math.max(value, 1), bits);
+    case Command.REQUEUE:
+    case Command.CMP_REQUEUE: {
+      const second = futexAt(process, other);
+      if (value < 0) fail('EINVAL');
+      if (command === Command.CMP_REQUEUE) expect(third);
+      return futexes.wake(futex, value) + futexes.requeue(futex, second, fourth);
+    }
+    case Command.WAKE_OP: {
+      const second = futexAt(process, other);
+      const holds = changeAndCompare(thread, other, third);
+      return futexes.wake(futex, Math.max(value, 1)) + (holds ? futexes.wake(second, Math.max(fourth, 1)) : 0);
+    }
+    case Command.LOCK_PI:
+    case Command.LOCK_PI2: {
+      const deadline = deadlineOf(thread, operation, fourth);
+      return tryToLock(thread, futex) || (yield* futexes.waitForLock(thread, futex, deadline)) ? 0 : fail('ETIMEDOUT');
+    }
+    case Command.TRYLOCK_PI:
+      return tryToLock(thread, futex) ? 0 : fail('EAGAIN');
+    case Command.UNLOCK_PI:
+      if ((user.load(address, u32) & LockWord.OWNER) !== thread.id) fail('EPERM');
+      if (user.reachable(address, u32.size, 'write') === 0) fail('EFAULT');
+      user.store(address, u32, futexes.passLock(futex));
+      return 0;
+    default:
+      return fail('ENOSYS');
+  }
+}
+
+export const futexCalls = [
+  systemCall('futex', ['pointer', 'flags', 'int', 'pointer', 'pointer', 'int'], perform),
+  systemCall('set_robust_list', ['pointer', 'size'], (thread, head, size) => {
+    thread.robustListAddress = size === robustListHead.size ? head : fail('EINVAL');
+  }),
+  systemCall('get_robust_list', ['int', 'pointer', 'pointer'], (thread, id, head, size) => {
+    thread.process.user.store(head, word, findThread(thread, id).robustListAddress);
+    thread.process.user.store(size, word, robustListHead.size);
+  }),
+];
