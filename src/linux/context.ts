@@ -8,6 +8,7 @@ import { fail } from './abi/errno.js';
 import type { Kernel } from './kernel.js';
 import type { Program } from './loader/program-image.js';
 import { fileOf, type LoadedProgram, mapMainProgram } from './loader/start-process.js';
+import { budgetOf } from './memory-budget.js';
 import type { Thread } from './thread.js';
 import { UserMemory } from './user-memory.js';
 
@@ -70,16 +71,21 @@ export class Contexts {
     return sumCounts([this.countsOfEnded, ...[...this.live].map(({ engine }) => engine.counts)]);
   }
 
+  /** Of all processes together. */
+  get residentSize(): number {
+    return [...this.live].reduce((sum, { memory }) => sum + memory.residentSize, 0);
+  }
+
   load(program: Program, dynamicLinker?: Program): Context {
     const memory = this.takeMemory();
     return this.register(new Context(this.kernel, memory, mapMainProgram(memory, program, dynamicLinker)));
   }
 
   copy({ memory: original, image, executable, programBreak, signalReturnPage }: Context): Context {
-    if (original.residentSize > LARGEST_SPARE_MEMORY && original.residentSize > this.kernel.world.memory().free)
-      fail('ENOMEM');
+    if (this.residentSize + original.residentSize > budgetOf(this.kernel)) fail('ENOMEM');
     const memory = this.takeMemory();
     memory.copyFrom(original);
+    memory.residentLimit = original.residentLimit;
     const copy = new Context(this.kernel, memory, image, executable);
     return this.register(Object.assign(copy, { programBreak, signalReturnPage }));
   }

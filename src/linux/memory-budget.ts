@@ -41,13 +41,11 @@ export function mayGrow({ kernel, memory, limits }: Process, { mapped, data, pro
   const { all } = memory.mappings;
   const fits = (resource: number, added: number, counts: (mapping: Mapping) => boolean) =>
     added <= 0 || limits[resource].soft === UNLIMITED || sizeOf(all.filter(counts)) + added <= limits[resource].soft;
-  const spaces = new Set([...kernel.processes.values()].map((other) => other.memory));
-  const resident = [...spaces].reduce((sum, space) => sum + space.residentSize, 0);
   memory.residentLimit = budgetOf(kernel);
   return (
     mapped <= ADDRESS_LIMIT &&
     all.length < MAPPING_LIMIT &&
-    (promised <= 0 || resident + promised <= memory.residentLimit) &&
+    (promised <= 0 || kernel.contexts.residentSize + promised <= memory.residentLimit) &&
     fits(RLIMIT_AS, mapped, ({ name }) => name !== STACK_GAP_NAME) &&
     fits(RLIMIT_DATA, data, isData)
   );

@@ -34,7 +34,11 @@ t.test('the instruction limit is exact, and the time limit ends even a guest tha
   t.equal(counted.registers.instructionAddress, BigInt(CODE + 10));
   const paused = await startGuest({ timeoutSeconds: 0.02 });
   paused.prepare('pause');
-  t.same(await paused.kernel.run(), { kind: 'limit', limit: 'time' });
+  t.has(await paused.kernel.run(), {
+    kind: 'limit',
+    limit: 'time',
+    waiting: [{ threadNumber: 1, reason: 'a signal' }],
+  });
 });
 
 t.test('a wait ends no sooner than its deadline', async (t) => {

@@ -163,7 +163,7 @@ t.test('the machine is an s390x, and its clock and random bytes come from the gi
   call('uname', buffer);
   t.equal(user.string(buffer + utsname.offsets.machine), 's390x');
   const world = {
-    firstProcessId: 7,
+    idOfThread: () => 7,
     realTime: () => 5_000_000_006n,
     randomBytes: (length) => Buffer.alloc(length, 'r'),
   };

@@ -7,6 +7,7 @@ import { unlessFailing } from '../abi/errno.js';
 import { Open, Seek } from '../abi/files.js';
 import { UNLIMITED } from '../abi/process.js';
 import { Handler, signalSet } from '../abi/signals.js';
+import { toTicks } from '../abi/time.js';
 import { type Children, directory, type KernelNode, lines, link, text } from '../files/kernel-nodes.js';
 import type { OpenFile } from '../files/open-file.js';
 import { type LoadedProgram, STACK_GAP_NAME } from '../loader/start-process.js';
@@ -37,7 +38,7 @@ function stateOf(shown: Process, thread?: Thread): keyof typeof STATES {
   return shown.signals.stopped ? 'T' : thread.blockedCall ? 'S' : 'R';
 }
 
-const nameOf = (shown: Process) => posix.basename(shown.executable).slice(0, 15);
+const nameOf = (shown: Process, thread?: Thread) => thread?.name ?? posix.basename(shown.executable).slice(0, 15);
 
 function signalsWith({ signals }: Process, test: (handler: bigint) => boolean): bigint {
   return signalSet(...signals.actions.flatMap(({ handler }, signal) => (signal > 0 && test(handler) ? signal : [])));
@@ -47,12 +48,12 @@ function status(shown: Process, thread?: Thread): ByteString[] {
   const { userId, groupId } = shown.kernel.credentials;
   const state = stateOf(shown, thread);
   const fields = {
-    Name: nameOf(shown),
+    Name: nameOf(shown, thread),
     Umask: shown.fileSystem.creationMask.toString(8).padStart(4, '0'),
     State: `${state} (${STATES[state]})`,
     Tgid: shown.id,
     Pid: thread?.id ?? shown.id,
-    PPid: 0,
+    PPid: shown.parentId,
     TracerPid: 0,
     Uid: Array(4).fill(userId).join('\t'),
     Gid: Array(4).fill(groupId).join('\t'),
@@ -78,10 +79,16 @@ function status(shown: Process, thread?: Thread): ByteString[] {
 function stat(shown: Process, thread?: Thread): ByteString {
   const fields: Record<number, ByteString | number | bigint> = {
     1: thread?.id ?? shown.id,
-    2: `(${nameOf(shown)})`,
+    2: `(${nameOf(shown, thread)})`,
     3: stateOf(shown, thread),
+    4: shown.parentId,
+    5: shown.group,
+    6: shown.session,
     8: -1,
-    18: 20,
+    14: toTicks(shown.processorTime),
+    16: toTicks(shown.childrenTime),
+    18: 20 + shown.niceness,
+    19: shown.niceness,
     20: shown.threads.size,
     23: sizeOf(visibleMappings(shown)),
     24: shown.memory.residentSize / PAGE_SIZE,
@@ -118,7 +125,7 @@ function threadFiles(shown: Process, thread?: Thread): Children {
   return {
     auxv: fromStack('auxiliaryVector'),
     cmdline: fromStack('arguments'),
-    comm: lines(() => [nameOf(shown)]),
+    comm: lines(() => [nameOf(shown, thread)]),
     cwd: link(() => shown.fileSystem.workingDirectory),
     environ: fromStack('environment'),
     exe: link(() => shown.executable),

@@ -7,9 +7,7 @@ import type { Kernel } from '../kernel.js';
 const CAPABILITY_NAMES =
   'esan3 zarch stfle msa ldisp eimm dfp edat etf3eh highgprs te vx vxd vxe gs vxe2 vxp sort dflt vxp2 nnpa pcimio sie';
 
-export const processorNumbers = (kernel: Kernel): number[] => [
-  ...Array((kernel.options as { cpus?: number }).cpus ?? 1).keys(),
-];
+export const processorNumbers = (kernel: Kernel): number[] => [...Array(kernel.scheduler.cpus.count).keys()];
 
 export function describeProcessors(kernel: Kernel): ByteString[] {
   const { hardwareCapabilities, advertised, model } = kernel.monitor;

@@ -1,10 +1,9 @@
 /** The guest's /proc, and the part of /sys that counts processors. None of the host's shows through. */
 import { readFileSync } from 'node:fs';
-import { freemem, hostname, totalmem } from 'node:os';
 import { MAPPING_LIMIT } from '../../machine/mappings.js';
 import { type ByteString, toByteString } from '../abi/byte-string.js';
 import { unlessFailing } from '../abi/errno.js';
-import { CLOCK_TICKS_PER_SECOND, SECOND } from '../abi/time.js';
+import { SECOND, toTicks } from '../abi/time.js';
 import { type Children, directory, lines, link, text } from '../files/kernel-nodes.js';
 import type { Kernel } from '../kernel.js';
 import type { Process } from '../process.js';
@@ -14,21 +13,22 @@ import { describeProcessors, processorNumbers } from './processors.js';
 const KERNEL_RELEASE = '6.1.0';
 
 const value = (read: () => ByteString | number) => lines(() => [read()]);
-const ticks = (time: bigint) => (time * BigInt(CLOCK_TICKS_PER_SECOND)) / SECOND;
 
-function memoryInformation(): ByteString[] {
-  const sizes = { MemTotal: totalmem(), MemFree: freemem(), MemAvailable: freemem() };
+function memoryInformation({ world }: Kernel): ByteString[] {
+  const { total, free } = world.memory();
+  const sizes = { MemTotal: total, MemFree: free, MemAvailable: free };
   const none = { Buffers: 0, Cached: 0, SwapTotal: 0, SwapFree: 0, Shmem: 0, SReclaimable: 0 };
   return Object.entries({ ...sizes, ...none }).map(([name, size]) => `${name}:`.padEnd(16) + kilobytes(size));
 }
 
 /** All of emu's processor time is put down to the first processor. */
 function statistics(kernel: Kernel): ByteString[] {
-  const { world } = kernel;
-  const times = (used: bigint) => `${ticks(used)} 0 0 0 0 0 0 0 0 0`;
+  const { world, processes } = kernel;
+  const total = [...processes.values()].reduce((sum, each) => sum + each.processorTime + each.childrenTime, 0n);
+  const times = (used: bigint) => `${toTicks(used)} 0 0 0 0 0 0 0 0 0`;
   return [
-    `cpu  ${times(world.processorTime())}`,
-    ...processorNumbers(kernel).map((number) => `cpu${number} ${times(number === 0 ? world.processorTime() : 0n)}`),
+    `cpu  ${times(total)}`,
+    ...processorNumbers(kernel).map((number) => `cpu${number} ${times(number === 0 ? total : 0n)}`),
     `btime ${(world.realTime() - world.monotonicTime()) / SECOND}`,
   ];
 }
@@ -42,10 +42,10 @@ function randomUuid({ world }: Kernel): ByteString {
 
 const settings = (kernel: Kernel): Children => ({
   kernel: directory(() => ({
-    hostname: value(() => toByteString(hostname())),
+    hostname: value(() => toByteString(kernel.world.hostName())),
     osrelease: value(() => KERNEL_RELEASE),
     ostype: value(() => 'Linux'),
-    pid_max: value(() => 2 ** 22),
+    pid_max: value(() => 2 ** 28),
     random: directory(() => ({ uuid: value(() => randomUuid(kernel)) })),
   })),
   vm: directory(() => ({ max_map_count: value(() => MAPPING_LIMIT), overcommit_memory: value(() => 0) })),
@@ -60,7 +60,7 @@ function root(viewer: Process): Children {
   return {
     cpuinfo: lines(() => describeProcessors(kernel)),
     loadavg: value(() => `0.00 0.00 0.00 1/${processes.length} ${processes.at(-1)?.id}`),
-    meminfo: lines(memoryInformation),
+    meminfo: lines(() => memoryInformation(kernel)),
     mounts,
     self: link(() => `${viewer.id}`),
     stat: lines(() => statistics(kernel)),
