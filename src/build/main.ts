@@ -1,4 +1,4 @@
-/** Builds what is generated: the instruction tables, the interpreter and the bundled command. */
+/** Builds what is generated: the instruction tables, the interpreter, the reference and the bundled command. */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { bundle } from './bundle.js';
 import { writeTables } from './specs/compile.js';
@@ -11,5 +11,7 @@ writeTables(generated);
 const { generateInterpreter } = await import('../engine/interpreter/generate.js');
 const { generatedInterpreter } = await import('../engine/generated-files.js');
 writeFileSync(generatedInterpreter, generateInterpreter());
+const { writeReference } = await import('./reference.js');
+writeReference(new URL('../../docs/instructions.md', import.meta.url));
 
 await bundle(['cli/emu.js', 'index.js']);

@@ -2,8 +2,10 @@
 import { Command } from 'commander';
 import { printable } from '../tools/text.js';
 import { addAsmCommand } from './asm.js';
+import { addCheckCommand } from './check.js';
 import { addDisasmCommand } from './disasm.js';
 import { reportFailure } from './failure.js';
+import { addListCommand } from './list.js';
 import { addRunCommand } from './run.js';
 import { addTraceCommand } from './trace.js';
 import { packageVersion } from './version.js';
@@ -18,6 +20,14 @@ const emu = new Command('emu')
   })
   .addHelpText('after', '\nExample:\n  emu run ./app');
 
-for (const addCommand of [addRunCommand, addTraceCommand, addAsmCommand, addDisasmCommand]) addCommand(emu);
+for (const addCommand of [
+  addRunCommand,
+  addTraceCommand,
+  addCheckCommand,
+  addAsmCommand,
+  addDisasmCommand,
+  addListCommand,
+])
+  addCommand(emu);
 
 await emu.parseAsync().catch((error: unknown) => (process.exitCode = reportFailure(error)));

@@ -8,7 +8,8 @@ import { Output, writeLines } from '../tools/output.js';
 import { describeRegisters } from '../tools/register-dump.js';
 import { describeStatistics } from '../tools/statistics.js';
 import { printable } from '../tools/text.js';
-import { addressOrSymbol, assignments, cpuCount, repeated, seconds, wholeNumber } from './option-values.js';
+import { withMachineOptions } from './machine-options.js';
+import { addressOrSymbol, assignments, cpuCount, seconds, wholeNumber } from './option-values.js';
 import { type ProgramFlags, withProgramOptions } from './program-options.js';
 
 export interface RunFlags extends ProgramFlags {
@@ -34,15 +35,11 @@ export interface RunFlags extends ProgramFlags {
 
 /** The arguments and options of every command that runs a program. */
 export function withRunOptions(command: Command): Command {
-  return withProgramOptions(command)
+  return withMachineOptions(withProgramOptions(command))
     .argument('<program>', 'an s390x ELF program, a .s source or a raw .bin image')
     .argument('[args...]', "the guest's arguments")
     .passThroughOptions()
     .option('--entry <address>', 'the address or symbol to start at', addressOrSymbol)
-    .option('--cpu <model>', 'the machine that the guest sees: z900 to z16, archN or max', 'max')
-    .option('--native <model>', 'the machine whose instructions need no simulation', 'z196')
-    .option('--no-simulate', 'make extended instructions trap, and hide their facilities')
-    .option('--block <list>', 'take away facilities, mnemonics or function codes: vx,mgrk,km:18', repeated)
     .addOption(
       new Option('--vlbb-fill <fill>', 'what VLBB leaves in the bytes that it does not load')
         .choices(['zero', 'poison'])

@@ -1,4 +1,6 @@
 import { opcodeExtension } from '../isa/decoder.js';
+import type { InstructionSpec } from '../isa/instruction.js';
+import { type Addition, additionsTo } from '../monitor/facility-needed.js';
 import { BUILT_IN } from '../monitor/simulation-table.js';
 import type { Monitor, Verdict } from '../monitor/monitor.js';
 import { state } from './state.js';
@@ -14,16 +16,19 @@ export function opcodeKey(opcode: string): number {
   return 256 * parseInt(opcode.slice(0, 2), 16) + parseInt(opcode.slice(2) || '0', 16);
 }
 
-export const isBuiltIn = (verdict: Verdict): boolean => verdict.class !== 'extended' || verdict.origin === BUILT_IN;
+const isBuiltIn = (verdict: Verdict): boolean => verdict.class !== 'extended' || verdict.origin === BUILT_IN;
 
 /** Remembers the monitor's verdicts: by opcode for the interpreter, and by whole instruction for the host. */
 export class ConversionCache {
+  /** The later facilities whose mask bits or element sizes have been used, if that is being counted. */
+  readonly additionsUsed = new Set<string>();
   private readonly handlers: Uint16Array;
   private readonly verdicts = new Map<number, Verdict>();
 
   constructor(
     buffer: ArrayBuffer,
     private readonly monitor: Monitor,
+    private readonly counting: boolean,
   ) {
     this.handlers = new Uint16Array(buffer, state.conversions, 65536);
     const extensions = new Uint8Array(buffer, state.opcodeExtensions, 2 * 256);
@@ -49,8 +54,24 @@ export class ConversionCache {
   convert(verdict: Verdict & { class: 'compatible' | 'extended' }): number {
     const { spec } = verdict.format;
     const entry = (spec.index + 1) | (isBuiltIn(verdict) ? 0 : ON_HOST);
-    if (!this.monitor.dependsOnFields(spec)) this.handlers[opcodeKey(spec.opcode)] = entry;
+    for (const { facility, usedBy } of this.unseenAdditions(spec))
+      if (usedBy(verdict.format)) this.additionsUsed.add(facility);
+    const varies = this.monitor.dependsOnFields(spec) || this.unseenAdditions(spec).length > 0;
+    if (!varies) this.handlers[opcodeKey(spec.opcode)] = entry;
     return entry;
+  }
+
+  /** Whether translated code may run an instruction by itself. Otherwise `convert` has to see it. */
+  mayInline(verdict: Verdict & { class: 'compatible' | 'extended' }): boolean {
+    const { format } = verdict;
+    return isBuiltIn(verdict) && !this.unseenAdditions(format.spec).some(({ usedBy }) => usedBy(format));
+  }
+
+  private unseenAdditions(spec: InstructionSpec): readonly Addition[] {
+    if (!this.counting) return [];
+    return additionsTo(spec).filter(
+      ({ facility }) => !this.additionsUsed.has(facility) && this.monitor.executes(facility),
+    );
   }
 
   clear(): void {

@@ -8,6 +8,8 @@ export interface InstructionCounts {
   readonly translated: number;
   /** Completions, with targets of EXECUTE. Translated code adds to these only under `countByInstruction`. */
   readonly byInstruction: ReadonlyMap<InstructionSpec, number>;
+  /** Under `countByInstruction`, the facilities whose additions to older opcodes were used. */
+  readonly additions: ReadonlySet<string>;
 }
 
 export function sumCounts(list: readonly InstructionCounts[]): InstructionCounts {
@@ -16,5 +18,12 @@ export function sumCounts(list: readonly InstructionCounts[]): InstructionCounts
   for (const [spec, count] of list.flatMap((counts) => [...counts.byInstruction])) {
     byInstruction.set(spec, (byInstruction.get(spec) ?? 0) + count);
   }
-  return { total: sum('total'), untranslatable: sum('untranslatable'), translated: sum('translated'), byInstruction };
+  const additions = new Set(list.flatMap((counts) => [...counts.additions]));
+  return {
+    total: sum('total'),
+    untranslatable: sum('untranslatable'),
+    translated: sum('translated'),
+    byInstruction,
+    additions,
+  };
 }

@@ -56,7 +56,7 @@ export class Engine {
   ) {
     const { buffer } = processor.memory.webAssemblyMemory;
     this.view = new DataView(buffer);
-    this.conversions = new ConversionCache(buffer, monitor);
+    this.conversions = new ConversionCache(buffer, monitor, countByInstruction);
     this.interpreter = instantiateInterpreter(processor, {
       conversions: this.conversions,
       countUntranslatable: () => {
@@ -67,7 +67,10 @@ export class Engine {
       sliceEnded: () => this.sliceEnded(),
       translate: (address) => this.jit.translate(address),
     });
-    this.jit = new Jit(processor, this.interpreter, this.conversions, { eager: engine === 'jit', counting: countByInstruction });
+    this.jit = new Jit(processor, this.interpreter, this.conversions, {
+      eager: engine === 'jit',
+      counting: countByInstruction,
+    });
     this.view.setInt32(state.threshold, THRESHOLDS[engine], true);
     this.startSlice(this.sliceLength);
     monitor.changeListeners.add(this.forgetVerdicts);
@@ -94,7 +97,8 @@ export class Engine {
     const all = instructions.map((spec) => [spec, counter(state.counts + 8 * spec.index)] as const);
     const { instructionCount: total, untranslatable } = this;
     const translated = total - untranslatable - this.completedWithException - counter(state.interpreted);
-    return { total, untranslatable, translated, byInstruction: new Map(all.filter(([, count]) => count > 0)) };
+    const byInstruction = new Map(all.filter(([, count]) => count > 0));
+    return { total, untranslatable, translated, byInstruction, additions: new Set(this.conversions.additionsUsed) };
   }
 
   /** Gives the thread a fresh budget. Later slices have the same length. */

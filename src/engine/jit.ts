@@ -2,7 +2,7 @@ import { type DefinedFunction, ModuleBuilder } from '../ir/module.js';
 import { pageOf } from '../machine/layout.js';
 import type { Processor } from '../machine/processor.js';
 import { ProgramException } from '../machine/program-exception.js';
-import { type ConversionCache, isBuiltIn } from './conversion-cache.js';
+import type { ConversionCache } from './conversion-cache.js';
 import { EntryTable } from './entry-table.js';
 import { fetchInstruction } from './fetch.js';
 import type { Interpreter } from './interpreter/instance.js';
@@ -71,7 +71,11 @@ export class Jit implements CodeSource {
     try {
       const verdict = this.conversions.verdictOn(fetchInstruction(this.processor.memory, address));
       if (verdict.class === 'untranslatable') return undefined;
-      return { address, format: verdict.format, operation: isBuiltIn(verdict) ? verdict.operation : undefined };
+      return {
+        address,
+        format: verdict.format,
+        operation: this.conversions.mayInline(verdict) ? verdict.operation : undefined,
+      };
     } catch (thrown) {
       if (thrown instanceof ProgramException) return undefined;
       throw thrown;
@@ -98,7 +102,8 @@ export class Jit implements CodeSource {
     const minimum = eager ? 0 : Math.ceil(this.entries.visitsAt(entry) / COLD_RATIO);
     return {
       maxInstructions: eager ? MAX_INSTRUCTIONS.eager : MAX_INSTRUCTIONS.profiled,
-      includes: (address) => this.entries.visitsAt(address) >= minimum && (this.translations.get(address)?.size ?? 0) <= MAX_COPIED,
+      includes: (address) =>
+        this.entries.visitsAt(address) >= minimum && (this.translations.get(address)?.size ?? 0) <= MAX_COPIED,
     };
   }
 
@@ -106,7 +111,8 @@ export class Jit implements CodeSource {
     const regions: Region[] = [];
     const wanted = new Set([address]);
     for (const entry of wanted) {
-      const region = regions.length < MAX_REGIONS_IN_MODULE ? discoverRegion(entry, this, this.boundsFrom(entry)) : undefined;
+      const region =
+        regions.length < MAX_REGIONS_IN_MODULE ? discoverRegion(entry, this, this.boundsFrom(entry)) : undefined;
       if (!region) continue;
       regions.push(region);
       for (const callee of region.callees) {

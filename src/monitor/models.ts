@@ -33,3 +33,8 @@ export const UNFINISHED = ['te', 'vxp'];
 
 /** Every machine has it, so there is no hiding the instructions of it that emu lacks. */
 export const BASE = 'base';
+
+export function oldestModelWith(wanted: Iterable<string>): CpuModel {
+  const names = [...wanted];
+  return models.find((model) => names.every((name) => model.facilities.includes(name))) ?? modelNamed('max');
+}

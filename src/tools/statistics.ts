@@ -1,4 +1,6 @@
 import type { Kernel } from '../linux/kernel.js';
+import { facilitiesOfOpcode } from '../monitor/facility-needed.js';
+import { oldestModelWith } from '../monitor/models.js';
 
 /** What `--stats-file` writes. */
 export interface Statistics {
@@ -14,6 +16,18 @@ export interface Statistics {
   };
   /** The uses of each simulation program. */
   readonly simulated: Readonly<Record<string, number>>;
+  /** The instruction mix, by the facility that introduced each opcode and by the instruction's own mnemonic. */
+  readonly facilities: Readonly<Record<string, number>>;
+  readonly mnemonics: Readonly<Record<string, number>>;
+  /** The oldest model that has everything that this run executed. */
+  readonly oldestModel: string;
+  readonly blocks: readonly string[];
+  readonly transactions: {
+    readonly begun: number;
+    readonly committed: number;
+    readonly aborted: number;
+    readonly abortCodes: Readonly<Record<string, number>>;
+  };
   readonly unknownSystemCalls: Readonly<Record<string, number>>;
 }
 
@@ -23,14 +37,22 @@ const mostFirst = (counts: Iterable<readonly [string, number]>) =>
   );
 
 export function collectStatistics(kernel: Kernel, exitStatus: number): Statistics {
-  const { total, untranslatable, translated, byInstruction } = kernel.counts;
+  const { total, untranslatable, translated, byInstruction, additions } = kernel.counts;
   const simulated = [...byInstruction].filter(([spec]) => kernel.monitor.isExtended(spec));
   const extended = simulated.reduce((sum, [, count]) => sum + count, 0);
+  const facilities = new Map<string, number>();
+  for (const [{ facility }, count] of byInstruction) facilities.set(facility, (facilities.get(facility) ?? 0) + count);
+  const { begun, committed, aborted, abortCodes } = kernel.transactionStatistics;
   return {
     version: 1,
     exitStatus,
     instructions: { total, compatible: total - extended - untranslatable, extended, untranslatable, translated },
     simulated: mostFirst(simulated.map(([spec, count]) => [spec.mnemonic, count])),
+    facilities: mostFirst(facilities),
+    mnemonics: mostFirst([...byInstruction].map(([spec, count]) => [spec.mnemonic, count])),
+    oldestModel: oldestModelWith([...additions, ...[...byInstruction.keys()].flatMap(facilitiesOfOpcode)]).name,
+    blocks: kernel.monitor.blocks.map(({ name }) => name),
+    transactions: { begun, committed, aborted, abortCodes: { ...abortCodes } },
     unknownSystemCalls: mostFirst(kernel.unknownSystemCalls),
   };
 }
@@ -41,10 +63,20 @@ function section(title: string, counts: Readonly<Record<string, number>>): strin
   return rows.length > 0 ? [title, ...rows] : [];
 }
 
+const MNEMONICS_SHOWN = 20;
+
 export function describeStatistics(statistics: Statistics): string[] {
+  const { abortCodes, ...transactions } = statistics.transactions;
+  const aborts = Object.entries(abortCodes).map(([code, count]) => [`  with code ${code}`, count]);
+  const commonest = Object.entries(statistics.mnemonics).slice(0, MNEMONICS_SHOWN);
   return [
     ...section('instructions', statistics.instructions),
     ...section('simulated', statistics.simulated),
+    ...section('facilities', statistics.facilities),
+    ...section('commonest mnemonics', Object.fromEntries(commonest)),
+    ...section('transactions', transactions.begun > 0 ? { ...transactions, ...Object.fromEntries(aborts) } : {}),
     ...section('unknown system calls', statistics.unknownSystemCalls),
+    ...(statistics.blocks.length > 0 ? [`blocked: ${statistics.blocks.join(', ')}`] : []),
+    `oldest model that this run needed: ${statistics.oldestModel}`,
   ];
 }

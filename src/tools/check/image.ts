@@ -1,0 +1,82 @@
+import { bitsAt, decode } from '../../isa/decoder.js';
+import type { FormatInformation } from '../../isa/instruction.js';
+import { ElfType } from '../../linux/elf/format.js';
+import { dynamicSymbols, type Relocation, relocations, RelocationType } from '../../linux/elf/linking.js';
+import { unwindExtents } from '../../linux/elf/unwind-table.js';
+import { type Program, ProgramError } from '../../linux/program.js';
+
+export interface Extent {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** What a program's file says about its code, before any of that is followed. */
+export class Image {
+  /** Functions that a symbol or the unwind table describes. One of unknown size is empty. */
+  readonly declared: readonly Extent[];
+  /** Symbols in code that are marked as data. */
+  readonly objects: readonly Extent[];
+  /** Where others may call in: the entry point and exported functions. */
+  readonly entryPoints: readonly number[];
+  /** IFUNC resolvers. */
+  readonly resolvers: readonly number[];
+  private readonly relocationAt = new Map<number, Relocation>();
+
+  constructor(readonly program: Program) {
+    const { elf, entry, path } = program;
+    if (elf?.header.type === ElfType.object)
+      throw new ProgramError(`${path} is an object file: link it, then check that`);
+    const symbolsOf = (wanted: string) =>
+      (elf?.symbols ?? [])
+        .filter(({ kind }) => kind === wanted)
+        .map(({ address, size }) => ({ start: address, end: address + size }));
+    const inCode = ({ start }: Extent) => this.isInCode(start);
+    this.declared = [...symbolsOf('function'), ...(elf ? unwindExtents(elf) : [])].filter(inCode);
+    this.objects = symbolsOf('object').filter(inCode);
+
+    const linked = elf ? dynamicSymbols(elf) : [];
+    for (const relocation of elf ? relocations(elf, linked) : []) this.relocationAt.set(relocation.address, relocation);
+    const exported = (indirect: boolean) =>
+      linked.flatMap((symbol) => (symbol.indirect === indirect ? (symbol.address ?? []) : []));
+    const functions = new Set(this.declared.map(({ start }) => start));
+    this.entryPoints = [entry, ...exported(false).filter((at) => functions.has(at))].filter((at) => this.isInCode(at));
+    const resolved = [...this.relocationAt.values()].filter(({ type }) => type === RelocationType.indirect);
+    this.resolvers = [...exported(true), ...resolved.map(({ addend }) => addend)];
+  }
+
+  isInCode(address: number): boolean {
+    return address % 2 === 0 && this.rangeAt(address) !== undefined;
+  }
+
+  decodeAt(address: number): FormatInformation | undefined {
+    const range = this.rangeAt(address);
+    if (!range || address % 2 !== 0) return undefined;
+    const format = decode(bitsAt(range.bytes, address - range.address));
+    return format && address + format.spec.length <= range.address + range.bytes.length ? format : undefined;
+  }
+
+  /** The doubleword at an address once the file is relocated to where it was linked, if that is known. */
+  pointerAt(address: number): number | undefined {
+    const relocation = this.relocationAt.get(address);
+    if (relocation?.type === RelocationType.relative) return relocation.addend;
+    if (relocation)
+      return relocation.symbol?.address === undefined ? undefined : relocation.symbol.address + relocation.addend;
+    const { segments, bytes } = this.program;
+    const segment = segments.find(
+      ({ address: start, fileSize }) => address >= start && address + 8 <= start + fileSize,
+    );
+    return (
+      segment &&
+      Number(new DataView(bytes.buffer, bytes.byteOffset).getBigUint64(segment.offset + address - segment.address))
+    );
+  }
+
+  /** The symbol that the dynamic linker puts at an address. */
+  importAt(address: number): string | undefined {
+    return this.relocationAt.get(address)?.symbol?.name;
+  }
+
+  private rangeAt(address: number) {
+    return this.program.code.find((range) => address >= range.address && address < range.address + range.bytes.length);
+  }
+}

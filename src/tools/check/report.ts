@@ -1,0 +1,145 @@
+/** Finds, without running a program, the instructions in it that a CPU model lacks. */
+import { disassemble } from '../../isa/disassembler.js';
+import { ElfError } from '../../linux/elf/elf-file.js';
+import { type Program, ProgramError } from '../../linux/program.js';
+import { facilitiesOfOpcode, facilityNeeded } from '../../monitor/facility-needed.js';
+import { facilityNamed, modelNamed, oldestModelWith } from '../../monitor/models.js';
+import { hex, printable } from '../text.js';
+import { allowing } from './allowance.js';
+import { type Guard, Guards } from './guards.js';
+import { Image } from './image.js';
+import { findRoutines } from './routine.js';
+
+export interface Finding {
+  readonly address: string;
+  /** Its symbol, or else `function_` and its address. */
+  readonly function: string;
+  readonly mnemonic: string;
+  readonly text: string;
+  readonly facility: string;
+  readonly firstModel: string;
+  readonly guard?: Guard;
+}
+
+/** What `emu check --json` writes. */
+export interface CheckReport {
+  readonly version: 1;
+  readonly program: string;
+  readonly cpu: string;
+  readonly passed: boolean;
+  /** The oldest model with all that the code needs, apart from what is guarded or allowed. */
+  readonly oldestModel: string;
+  /** How many instructions were found. */
+  readonly instructions: number;
+  readonly unguarded: readonly Finding[];
+  readonly guarded: readonly Finding[];
+  readonly allowed: readonly Finding[];
+}
+
+export interface CheckOptions {
+  readonly cpu?: string;
+  /** Functions, facilities and mnemonics to let pass. */
+  readonly allow?: readonly string[];
+}
+
+function imageOf(program: Program): Image {
+  try {
+    return new Image(program);
+  } catch (error) {
+    throw error instanceof ElfError ? new ProgramError(`${program.path} ${error.message}`) : error;
+  }
+}
+
+export function checkProgram(program: Program, { cpu = 'max', allow = [] }: CheckOptions = {}): CheckReport {
+  const model = modelNamed(cpu);
+  const image = imageOf(program);
+  const owners = findRoutines(image);
+  if (owners.size === 0) throw new ProgramError(`${program.path} has no s390x code to check`);
+  const nameOf = (address: number, start: number) =>
+    program.symbols.at(address)?.name ?? `function_${start.toString(16)}`;
+  const isAllowed = allowing(allow, () => [
+    ...program.symbols.all.map(({ name }) => name),
+    ...[...new Set(owners.values())].map(({ start }) => nameOf(start, start)),
+  ]);
+  const guards = new Guards(image, owners);
+  const lists = { unguarded: [] as Finding[], guarded: [] as Finding[], allowed: [] as Finding[] };
+  const needed = new Set<string>();
+
+  for (const [address, routine] of owners) {
+    const found = routine.instructions.get(address);
+    if (!found) continue;
+    const { format } = found;
+    const facilities = [facilityNeeded(format), ...facilitiesOfOpcode(format.spec)];
+    if (facilities.every((name) => needed.has(name) && model.facilities.includes(name))) continue;
+    const missing = facilities.find((name) => !model.facilities.includes(name));
+    const { name: facility, firstModel } = facilityNamed(missing ?? facilities[0]);
+    const { mnemonic, text } = disassemble(format.bits, address, { ignoreUnusedBits: true });
+    const finding = {
+      address: hex(address),
+      function: nameOf(address, routine.start),
+      mnemonic,
+      text,
+      facility,
+      firstModel,
+    };
+    const guard = guards.of(found, routine);
+    const list = guard ? lists.guarded : isAllowed(finding, format.spec) ? lists.allowed : lists.unguarded;
+    if (list === lists.unguarded) for (const name of facilities) needed.add(name);
+    if (missing) list.push(guard ? { ...finding, guard } : finding);
+  }
+  const [passed, oldestModel] = [lists.unguarded.length === 0, oldestModelWith(needed).name];
+  return {
+    version: 1,
+    program: program.path,
+    cpu: model.name,
+    passed,
+    oldestModel,
+    instructions: owners.size,
+    ...lists,
+  };
+}
+
+const instructions = (count: number) => `${count.toLocaleString('en-US')} instruction${count === 1 ? '' : 's'}`;
+
+function detailed(findings: readonly Finding[]): string[] {
+  const width = findings.reduce((widest, finding) => Math.max(widest, Math.min(finding.function.length, 40)), 0);
+  return findings.map(
+    ({ address, function: name, text, facility, firstModel }) =>
+      `  ${address}  ${printable(name).padEnd(width)}  ${text.padEnd(30)}  ${facility} (${facilityNamed(facility).title}, ${firstModel})`,
+  );
+}
+
+/** A library's guarded code runs to thousands of instructions, so it gets a line for each function. */
+function byFunction(findings: readonly Finding[]): string[] {
+  const groups = new Map<string, Finding[]>();
+  for (const finding of findings) {
+    const group = groups.get(finding.function) ?? [];
+    groups.set(finding.function, group);
+    group.push(finding);
+  }
+  return [...groups].map(([name, group]) => {
+    const distinct = (key: 'facility' | 'guard') =>
+      [...new Set(group.flatMap((finding) => finding[key] ?? []))].join(', ');
+    const summary = `${instructions(group.length)} of ${distinct('facility')}`;
+    return `  ${group[0].address}  ${printable(name).padEnd(32)}  ${summary.padEnd(36)}  ${distinct('guard')}`.trimEnd();
+  });
+}
+
+export function describeCheck({
+  program,
+  cpu,
+  passed,
+  oldestModel,
+  unguarded,
+  guarded,
+  allowed,
+}: CheckReport): string[] {
+  const section = (title: string, lines: string[]) => (lines.length > 0 ? [title, ...lines, ''] : []);
+  const verdict = passed ? `passes on ${cpu}` : `fails on ${cpu}, which lacks ${instructions(unguarded.length)}`;
+  return [
+    ...section(`Beyond ${cpu} but guarded, chosen at run time:`, byFunction(guarded)),
+    ...section(`Beyond ${cpu} but allowed:`, byFunction(allowed)),
+    ...section(`Beyond ${cpu}:`, detailed(unguarded)),
+    `${printable(program)} ${verdict}. The oldest model that its code needs is ${oldestModel}.`,
+  ];
+}
