@@ -100,3 +100,12 @@ t.test('bad input gets one line and the right status', async (t) => {
     t.match(run.stderr, message);
   }
 });
+
+t.test('statistics give the mix, and the oldest model down to the element size, on every engine', async (t) => {
+  const program = file('short.s', 'lghi %r2,3\n1: vfadb %v1,%v1,%v1\nvfasb %v1,%v1,%v1\nbrctg %r2,1b\nbr %r14');
+  for (const engine of ['interpreter', 'jit']) {
+    emu(['run', '--engine', engine, '--stats-file', join(folder, 'mix.json'), program]);
+    const { facilities, mnemonics, oldestModel } = JSON.parse(readFileSync(join(folder, 'mix.json'), 'utf8'));
+    t.same([facilities, mnemonics.vfa, oldestModel], [{ vx: 6, base: 5 }, 6, 'z14']);
+  }
+});

@@ -16,6 +16,8 @@ const [RESULT, LAST_SCRATCH, STACK_POINTER] = [2, 5, 15];
 const AT_HWCAP = 16;
 /** Variables in which run-time libraries keep capabilities that they learn in ways that cannot be followed. */
 const CAPABILITY_VARIABLES = ['_dl_hwcap', 'internal/cpu.S390X', 'OPENSSL_s390xcap_P'];
+/** A function longer than this, such as `sysconf`, answers many questions, and its result is no sign of a test. */
+const MAX_SOURCE_SIZE = 100;
 /** Compilers reach several variables from one address. */
 const DISPLACEMENT_REACH = 4096;
 
@@ -124,7 +126,8 @@ export class CapabilityFlow {
       if (this.step(routine, found, facts, this.memoryFor(stack, wasGuarded.has(address)))) deciding.add(found);
       const successors = routine.successorsOf(found);
       const yields = facts[RESULT] === 'capability' || (wasGuarded.has(address) && isConstant(facts[RESULT], 1));
-      if (yields && !found.next && successors.length === 0 && found.operation?.branches) this.sources.add(routine);
+      const returns = !found.next && successors.length === 0 && found.operation?.branches;
+      if (yields && returns && routine.instructions.size <= MAX_SOURCE_SIZE) this.sources.add(routine);
       for (const next of successors) {
         const old = before.get(next);
         const merged = old?.map((fact, index) => meet(fact, facts[index])) ?? facts;
