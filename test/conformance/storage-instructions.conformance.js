@@ -74,7 +74,7 @@ const shapes = {
     ...lengths(),
     operands: `%r2,%r4,${below(2)}`,
     resumes: true,
-    r0: 0,
+    r0: oneOf(0, 0x4100),
     r1: STORAGE + below(8),
   }),
   cksm: () => ({ ...lengths(), operands: '%r1,%r4', resumes: true }),

@@ -6,6 +6,7 @@
  * and emu's state `after`. An entry with neither sets the whole instruction aside.
  */
 import { suitsSequences } from './cases.js';
+import { GENERAL_DEVIATIONS } from './general-deviations.js';
 import { ALL_FIELDS } from './state.js';
 
 /** Rows that cannot run as a case at all. */
@@ -15,6 +16,7 @@ export const NOT_RUN = [
 ];
 
 export const DEVIATIONS = [
+  ...GENERAL_DEVIATIONS,
   { mnemonics: /vcksm/, reason: 'QEMU gives wrong sums, even where nothing carries.' },
   { mnemonics: /v(l|st)rlr?/, reason: 'QEMU lacks the vector packed-decimal facility, which these belong to.' },
   {

@@ -1,0 +1,97 @@
+/** The entries of deviations.js for general instructions. Hercules judges most of what they set aside. */
+const [SIGILL, SIGFPE, SIGSEGV] = [4, 8, 11];
+const [ILL_ILLOPN, FPE_INTOVF] = [2, 2];
+
+const endsWith =
+  (signal, code) =>
+  ({ after }) =>
+    after.number('signal') === signal && (code === undefined || after.number('signalCode') === code);
+const isRefused = endsWith(SIGILL, ILL_ILLOPN);
+const faults = endsWith(SIGSEGV);
+
+export const GENERAL_DEVIATIONS = [
+  { mnemonics: /bassm|bsm|cpya|cvb[yg]?|cvdg|lmd/, reason: 'QEMU lacks them.' },
+  { mnemonics: /stck[ef]?/, ignore: ['memory'], reason: 'They store the time.' },
+  { mnemonics: /ectg/, reason: "One result is a time, and QEMU takes the operands' addresses for their contents." },
+  {
+    mnemonics: /trot/,
+    when: ({ fields }) => fields.M3 % 2 === 0,
+    reason: 'QEMU tests only one byte of the test character.',
+  },
+  {
+    mnemonics: /mvclu/,
+    when: ({ fields, before }) => ((before.general(fields.R1) | before.general(fields.R3)) & 1n) === 1n,
+    reason: 'At an odd address, QEMU can stop in the middle of a character.',
+  },
+  { mnemonics: /stfle|ecag/, reason: 'They describe the machine.' },
+  { mnemonics: /epsw/, reason: "QEMU leaves out the condition code and the PSW's system mask." },
+  { mnemonics: /stmh/, reason: 'QEMU stores zeros.' },
+  { mnemonics: /csst/, reason: 'When a comparison of words fails, QEMU loads the wrong half of the register.' },
+  {
+    mnemonics: /[asm].*|l[cp]g?r|laag?/,
+    when: endsWith(SIGFPE, FPE_INTOVF),
+    inSequences: true,
+    reason: 'QEMU ignores the fixed-point-overflow mask.',
+  },
+  {
+    mnemonics: /b.*|cl?g?[ri]b/,
+    when: ({ after }) => after.get('address') % 2n === 1n,
+    inSequences: true,
+    reason: 'QEMU runs code at an odd address.',
+  },
+  {
+    mnemonics: /(c|l|st).*rl/,
+    when: isRefused,
+    inSequences: true,
+    reason: 'QEMU does not check the alignment of a relative-long operand.',
+  },
+  {
+    mnemonics: /cdsg|clst|mvst|mvclu|clclu|tr[ot][ot]/,
+    when: isRefused,
+    reason: 'QEMU misses some odd registers, odd lengths and nonzero bits of register 0.',
+  },
+  {
+    mnemonics: /r[nox]sbg/,
+    when: ({ fields }) => fields.I3 > 127,
+    inSequences: true,
+    reason: 'QEMU crashes on the test form.',
+  },
+  {
+    mnemonics: /bic/,
+    when: ({ fields, before }) => ((fields.M1 << before.number('cc')) & 8) === 0,
+    reason: 'QEMU fetches the destination of a branch that is not taken.',
+  },
+  {
+    mnemonics: /clc|clm[hy]?/,
+    when: faults,
+    inSequences: true,
+    reason: 'A machine may or may not fault beyond the first difference. emu does.',
+  },
+  {
+    mnemonics: /(st|l)a?m[ghy]?|pack|unpk[au]?|pk[au]|mv[onz]|tr|tre|tr[ot][ot]|cu\d\d|mvcl[eu]?|mvst/,
+    when: faults,
+    inSequences: true,
+    reason: 'At a fault, QEMU keeps effects that the registers do not account for, or names a later page.',
+  },
+  { mnemonics: /pk[au]|unpk/, ignore: ['memory'], reason: 'QEMU can drop the leftmost digit of the source.' },
+  {
+    mnemonics: /cu1[24]/,
+    when: ({ fields }) => fields.M3 % 2 === 1,
+    reason: "QEMU's check for well-formed text refuses U+0800, which is well formed.",
+  },
+  {
+    mnemonics: /mvcl[eu]/,
+    when: ({ after }) => after.number('cc') > 1,
+    reason: 'Each machine chooses where to stop with condition code 3.',
+  },
+  {
+    mnemonics: /mvst/,
+    when: ({ before }) => (before.general(0) & 0x80n) !== 0n,
+    reason: 'QEMU misses an ending character above 127.',
+  },
+  {
+    mnemonics: /cksm/,
+    when: ({ fields }) => (fields.R1 & ~1) === fields.R2,
+    reason: 'The sum and the operand share a register, and QEMU updates them in the other order.',
+  },
+];
