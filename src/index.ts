@@ -1,5 +1,6 @@
 /** The library API. The commands are built on it. */
 import type { EngineName } from './engine/engine.js';
+import type { Pack } from './engine/packs/pack.js';
 import { type Environment, type GuestString, Kernel, type KernelOptions, type Outcome } from './linux/kernel.js';
 import type { Process } from './linux/process.js';
 import type { Program } from './linux/program.js';
@@ -17,7 +18,9 @@ export {
   programFromSource,
 } from './linux/program.js';
 export { ConfigurationError } from './monitor/models.js';
-export type { Observer, Outcome, Statistics };
+export { PackError } from './engine/packs/pack-error.js';
+export { languageOf, loadPack, packFromText } from './tools/pack-loading.js';
+export type { Observer, Outcome, Pack, Statistics };
 
 export interface EmulatorOptions extends MonitorOptions, Omit<KernelOptions, 'monitor' | 'engine' | 'onProcessor'> {
   /** The arguments after the program's name. */
@@ -28,6 +31,10 @@ export interface EmulatorOptions extends MonitorOptions, Omit<KernelOptions, 'mo
   readonly engine?: EngineName;
   /** Counts instructions by kind, which slows translated code, and makes the result include statistics. */
   readonly statistics?: boolean;
+  /** Installed in order, so that later ones win. */
+  readonly packs?: readonly Pack[];
+  /** Told of each entry of a pack that has no effect. */
+  readonly onWarning?: (message: string) => void;
   /** Gives an observer for each guest process. */
   readonly observe?: (process: Process) => Observer;
 }
@@ -59,6 +66,7 @@ export class Emulator {
   ) {
     const { args = [], env, engine, statistics, observe } = options;
     this.monitor = new Monitor(options);
+    for (const pack of options.packs ?? []) this.addPack(pack);
     this.kernel = new Kernel({
       ...options,
       monitor: this.monitor,
@@ -71,6 +79,11 @@ export class Emulator {
   /** Those of the thread that is running, or that ran last, in the first process. */
   get registers(): RegisterFile {
     return this.process.processor.registers;
+  }
+
+  /** Adds, amends and removes simulation programs as the pack says, from the guest's very next instruction. */
+  addPack(pack: Pack): void {
+    for (const warning of pack.installIn(this.monitor)) this.options.onWarning?.(warning);
   }
 
   async run(): Promise<Result> {

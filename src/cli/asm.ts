@@ -1,7 +1,10 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
+import { decodeSourceText } from '../isa/source-text.js';
 import { FileError, Output } from '../tools/output.js';
+import { languageOf, loadPacks } from '../tools/pack-loading.js';
 import { wholeNumber } from './option-values.js';
+import { type PackFlags, withPackOption } from './program-options.js';
 
 function readSource(path: string): Uint8Array {
   try {
@@ -12,17 +15,20 @@ function readSource(path: string): Uint8Array {
 }
 
 export function addAsmCommand(emu: Command): void {
-  emu
-    .command('asm')
+  withPackOption(emu.command('asm'))
     .description('assemble GNU syntax into a raw image')
     .argument('<source>')
     .requiredOption('-o, --output <image>', 'the file to write')
     .option('--load-address <address>', 'where the image will be loaded (default: 0x10000)', wholeNumber)
     .addHelpText('after', '\nExample:\n  emu asm hello.s -o hello.bin')
-    .action(async (path: string, flags: { output: string; loadAddress?: number }) => {
+    .action(async (path: string, flags: PackFlags & { output: string; loadAddress?: number }) => {
       const { assemble } = await import('../isa/assembler/index.js');
-      const { decodeSourceText } = await import('../isa/source-text.js');
-      const { bytes } = assemble(decodeSourceText(readSource(path)), { fileName: path, origin: flags.loadAddress });
+      const language = languageOf(await loadPacks(flags.pack));
+      const { bytes } = assemble(decodeSourceText(readSource(path)), {
+        fileName: path,
+        origin: flags.loadAddress,
+        language,
+      });
       const output = new Output(flags.output);
       output.write(bytes);
       output.close();

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wholeNumber } from './option-values.js';
+import { repeated, wholeNumber } from './option-values.js';
 
 export interface ProgramFlags {
   readonly raw?: boolean;
@@ -11,4 +11,12 @@ export function withProgramOptions(command: Command): Command {
   return command
     .option('--raw', 'take the file as a raw image, whatever it holds')
     .option('--load-address <address>', 'where a raw image or source goes (default: 0x10000)', wholeNumber);
+}
+
+export interface PackFlags {
+  readonly pack?: readonly string[];
+}
+
+export function withPackOption(command: Command): Command {
+  return command.option('--pack <file>', 'a simulation pack, pinned if FILE@sha256:DIGEST; repeatable', repeated);
 }

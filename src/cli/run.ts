@@ -5,14 +5,15 @@ import { hostEnvironment, restoreArguments } from '../linux/host-invocation.js';
 import { DEFAULT_CPU_COUNT } from '../linux/cpus.js';
 import { defaultSysroot } from '../linux/program.js';
 import { Output, writeLines } from '../tools/output.js';
+import { languageOf, loadPacks } from '../tools/pack-loading.js';
 import { describeRegisters } from '../tools/register-dump.js';
 import { describeStatistics } from '../tools/statistics.js';
 import { printable } from '../tools/text.js';
 import { withMachineOptions } from './machine-options.js';
 import { addressOrSymbol, assignments, cpuCount, seconds, wholeNumber } from './option-values.js';
-import { type ProgramFlags, withProgramOptions } from './program-options.js';
+import { type PackFlags, type ProgramFlags, withPackOption, withProgramOptions } from './program-options.js';
 
-export interface RunFlags extends ProgramFlags {
+export interface RunFlags extends ProgramFlags, PackFlags {
   readonly entry?: number | string;
   readonly cpu: string;
   readonly native: string;
@@ -35,7 +36,7 @@ export interface RunFlags extends ProgramFlags {
 
 /** The arguments and options of every command that runs a program. */
 export function withRunOptions(command: Command): Command {
-  return withMachineOptions(withProgramOptions(command))
+  return withPackOption(withMachineOptions(withProgramOptions(command)))
     .argument('<program>', 'an s390x ELF program, a .s source or a raw .bin image')
     .argument('[args...]', "the guest's arguments")
     .passThroughOptions()
@@ -90,9 +91,12 @@ export async function runProgram(
   { beforeReport, ...extra }: EmulatorOptions & { beforeReport?: () => void } = {},
 ): Promise<number> {
   const { sysroot = defaultSysroot() } = flags;
-  const emulator = new Emulator(await loadProgram(path, { ...flags, sysroot }), {
+  const packs = await loadPacks(flags.pack);
+  const emulator = new Emulator(await loadProgram(path, { ...flags, sysroot, language: languageOf(packs) }), {
     ...flags,
     sysroot,
+    packs,
+    onWarning: (message) => writeLines(2, [`emu: warning: ${printable(message)}`]),
     forwardSignals: true,
     tracer: flags.strace ? new (await import('../tools/strace.js')).Strace(new Output(2)) : undefined,
     args: restoreArguments(args),
@@ -103,8 +107,7 @@ export async function runProgram(
   });
   // Opened first, so that a bad path does not cost the user a long run.
   const statsFile = flags.statsFile === undefined ? undefined : new Output(flags.statsFile);
-  const result = await emulator.run();
-  beforeReport?.();
+  const result = await emulator.run().finally(beforeReport);
   statsFile?.line(JSON.stringify(result.statistics, null, 2));
   statsFile?.close();
   writeLines(2, [

@@ -1,4 +1,3 @@
-import { opcodeExtension } from '../isa/decoder.js';
 import type { InstructionSpec } from '../isa/instruction.js';
 import { type Addition, additionsTo } from '../monitor/facility-needed.js';
 import { BUILT_IN } from '../monitor/simulation-table.js';
@@ -23,6 +22,7 @@ export class ConversionCache {
   /** The later facilities whose mask bits or element sizes have been used, if that is being counted. */
   readonly additionsUsed = new Set<string>();
   private readonly handlers: Uint16Array;
+  private readonly extensions: Uint8Array;
   private readonly verdicts = new Map<number, Verdict>();
 
   constructor(
@@ -31,11 +31,8 @@ export class ConversionCache {
     private readonly counting: boolean,
   ) {
     this.handlers = new Uint16Array(buffer, state.conversions, 65536);
-    const extensions = new Uint8Array(buffer, state.opcodeExtensions, 2 * 256);
-    for (let firstByte = 0; firstByte < 256; firstByte++) {
-      const range = opcodeExtension(firstByte);
-      if (range) extensions.set([INSTRUCTION_BITS - range.start - range.length, 2 ** range.length - 1], 2 * firstByte);
-    }
+    this.extensions = new Uint8Array(buffer, state.opcodeExtensions, 2 * 256);
+    this.locateOpcodes();
   }
 
   /** Bits past the instruction's end are ignored. */
@@ -77,5 +74,15 @@ export class ConversionCache {
   clear(): void {
     this.handlers.fill(0);
     this.verdicts.clear();
+    this.locateOpcodes();
+  }
+
+  /** A pack can give a free first byte an opcode that goes on elsewhere in the instruction. */
+  private locateOpcodes(): void {
+    for (let firstByte = 0; firstByte < 256; firstByte++) {
+      const range = this.monitor.instructions.opcodeExtension(firstByte);
+      if (range)
+        this.extensions.set([INSTRUCTION_BITS - range.start - range.length, 2 ** range.length - 1], 2 * firstByte);
+    }
   }
 }

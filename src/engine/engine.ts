@@ -1,5 +1,4 @@
 import { instructionLength } from '../isa/decoder.js';
-import { instructions } from '../isa/tables.js';
 import { areas, toAddress } from '../machine/layout.js';
 import type { ObservedInstruction } from '../machine/observer.js';
 import type { Processor } from '../machine/processor.js';
@@ -94,6 +93,7 @@ export class Engine {
 
   get counts(): InstructionCounts {
     const counter = (offset: number) => Number(this.view.getBigUint64(offset, true));
+    const { instructions } = this.monitor.instructions;
     const all = instructions.map((spec) => [spec, counter(state.counts + 8 * spec.index)] as const);
     const { instructionCount: total, untranslatable } = this;
     const translated = total - untranslatable - this.completedWithException - counter(state.interpreted);

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { checkOpcode, layoutOf, type Format } from './format.js';
 import type { InstructionSet } from './instruction-set.js';
 import type { InstructionSpec } from './instruction.js';
+import { suggestion } from './nearest-name.js';
 import { fieldsOf, parseSyntax, type Syntax } from './syntax.js';
 import type { LanguageFile, Layout, PackedMnemonic, Preference, Presets } from './table-file.js';
 import { builtInInstructions } from './tables.js';
@@ -102,8 +103,9 @@ export class AssemblyLanguage {
 
   #format(name: string): Format {
     const format = this.#file.formats.find((candidate) => candidate.name === name);
-    if (!format) throw new RangeError(`unknown format '${name}'`);
-    return format;
+    if (format) return format;
+    const names = this.#file.formats.map((known) => known.name);
+    throw new RangeError(`unknown format '${name}'${suggestion(name, names)}`);
   }
 }
 

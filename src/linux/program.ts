@@ -1,4 +1,6 @@
 /** Turns a file into a `Program`, going by its content first and its name second. */
+import type { AssemblyLanguage } from '../isa/language.js';
+import { decodeSourceText } from '../isa/source-text.js';
 import { ADDRESS_LIMIT, Protection } from '../machine/mappings.js';
 import { type ByteString, toByteString } from './abi/byte-string.js';
 import { isElf } from './elf/elf-file.js';
@@ -17,6 +19,8 @@ export interface LoadOptions {
   /** Takes the file as a raw image, whatever it holds. */
   readonly raw?: boolean;
   readonly loadAddress?: number;
+  /** What a source is written in, if packs have added instructions. */
+  readonly language?: AssemblyLanguage;
   /** An address or a symbol. */
   readonly entry?: number | string;
   /** Also accepts s390x ELF files that can be read but not run, such as libraries and object files. */
@@ -41,7 +45,6 @@ export async function programFromBytes(bytes: Uint8Array, path: string, options:
   }
   if (options.raw || /\.bin$/i.test(path)) return withEntry(rawImage(path, bytes, options, new Map()), options.entry);
   if (!/\.s$/i.test(path)) throw new ProgramError(`${path} ${describeUnknown(bytes)}`);
-  const { decodeSourceText } = await import('../isa/source-text.js');
   return programFromSource(decodeSourceText(bytes), path, options);
 }
 
@@ -54,6 +57,7 @@ export async function programFromSource(
   const { assemble } = await import('../isa/assembler/index.js');
   const { bytes, symbols, entry } = assemble(source, {
     fileName: path,
+    language: options.language,
     origin: options.loadAddress ?? DEFAULT_LOAD_ADDRESS,
   });
   if (bytes.length === 0) throw new ProgramError(`${path} is empty: it has no instructions`);

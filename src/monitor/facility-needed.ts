@@ -1,5 +1,6 @@
 /** What later facilities added to older opcodes: mask bits, element sizes and long displacements. */
 import type { FormatInformation, InstructionSpec } from '../isa/instruction.js';
+import { PACK_FACILITY } from './models.js';
 
 export interface Addition {
   readonly facility: string;
@@ -77,7 +78,10 @@ export function facilityNeeded(format: FormatInformation): string {
   return additionsTo(format.spec).find(({ usedBy }) => usedBy(format))?.facility ?? format.spec.facility;
 }
 
-/** The floating-point extension's conversions to and from decimal exist only where decimal floating point does too. */
-export function facilitiesOfOpcode({ facility, mnemonic }: InstructionSpec): readonly string[] {
-  return facility === 'fpe' && mnemonic.endsWith('tr') ? [facility, 'dfp'] : [facility];
+/** All the facilities without which an opcode does not exist. */
+export function facilitiesOfOpcode({ facility, mnemonic, format }: InstructionSpec): readonly string[] {
+  // The floating-point extension has conversions to and from decimal.
+  if (facility === 'fpe' && mnemonic.endsWith('tr')) return [facility, 'dfp'];
+  if (facility === PACK_FACILITY.name && format.startsWith('V')) return [facility, 'vx'];
+  return [facility];
 }

@@ -21,7 +21,18 @@ export function modelNamed(name: string): CpuModel {
   throw new ConfigurationError(`unknown CPU model '${name}': choose ${choices}, archN or max${hint}`);
 }
 
+/** What the instructions that packs define belong to. No model lists it, yet every model can simulate it. */
+export const PACK_FACILITY: Facility = {
+  name: 'pack',
+  title: 'a simulation pack',
+  bits: [],
+  hardwareCapabilities: 0,
+  requires: [],
+  firstModel: models[0].name,
+};
+
 export function facilityNamed(name: string): Facility {
+  if (name === PACK_FACILITY.name) return PACK_FACILITY;
   const facility = facilities.find((candidate) => candidate.name === name);
   if (facility) return facility;
   const names = facilities.map((known) => known.name);

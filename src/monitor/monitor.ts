@@ -1,5 +1,7 @@
 import type { CpuModel, FormatInformation, InstructionSpec } from '../isa/instruction.js';
-import { decode } from '../isa/decoder.js';
+import type { InstructionSet } from '../isa/instruction-set.js';
+import type { AssemblyLanguage } from '../isa/language.js';
+import { builtInInstructions } from '../isa/tables.js';
 import type { MachineModel } from '../machine/processor.js';
 import { Interruption, type InterruptionCode } from '../machine/program-exception.js';
 import type { Operation } from '../semantics/operation.js';
@@ -7,7 +9,7 @@ import { operationOf } from '../semantics/operations.js';
 import { completeAmong, hardwareCapabilitiesOf, platformOf } from './advertisement.js';
 import { type Block, parseBlocks } from './blocks.js';
 import { type Addition, additionsTo, facilitiesOfOpcode } from './facility-needed.js';
-import { DEFAULT_NATIVE_MODEL, facilityNamed, modelNamed } from './models.js';
+import { DEFAULT_NATIVE_MODEL, facilityNamed, modelNamed, PACK_FACILITY } from './models.js';
 import { type SimulationProgram, SimulationTable } from './simulation-table.js';
 
 export interface MonitorOptions {
@@ -44,6 +46,7 @@ export class Monitor implements MachineModel {
   readonly simulations = new SimulationTable(() => this.tableChanged());
   private readonly nativeFacilities: ReadonlySet<string>;
   private readonly executing: ReadonlySet<string>;
+  private learnt: AssemblyLanguage | undefined;
   private complete: ReadonlySet<string> | undefined;
 
   constructor(options: MonitorOptions = {}) {
@@ -53,8 +56,25 @@ export class Monitor implements MachineModel {
     this.blocks = parseBlocks(block);
     this.unloadedByte = vlbbFill === 'poison' ? POISON : 0;
     this.nativeFacilities = new Set(this.native.facilities);
-    const available = this.model.facilities.filter((name) => simulate || this.nativeFacilities.has(name));
+    const available = [...this.model.facilities, PACK_FACILITY.name].filter(
+      (name) => simulate || this.nativeFacilities.has(name),
+    );
     this.executing = new Set(available.filter((name) => !this.blockOfFacility(name)));
+  }
+
+  /** The assembly language with the instructions that packs have defined. Absent until there is a pack. */
+  get language(): AssemblyLanguage | undefined {
+    return this.learnt;
+  }
+
+  get instructions(): InstructionSet {
+    return this.learnt?.instructions ?? builtInInstructions;
+  }
+
+  /** Takes a language that has all the present one's instructions, and more. */
+  learn(language: AssemblyLanguage): void {
+    this.learnt = language;
+    this.tableChanged();
   }
 
   get advertised(): ReadonlySet<string> {
@@ -84,6 +104,7 @@ export class Monitor implements MachineModel {
 
   explainMissing(name: string): string {
     const { title, firstModel } = facilityNamed(name);
+    if (name === PACK_FACILITY.name) return `only ${title} has it; this run has --no-simulate`;
     return `needs ${title}, first in ${firstModel}; this run has ${this.optionsThatRemove(name)}`;
   }
 
@@ -98,7 +119,7 @@ export class Monitor implements MachineModel {
   }
 
   classify(bits: number): Verdict {
-    const format = decode(bits);
+    const format = this.instructions.decode(bits);
     const refuse = (explanation: string, code: InterruptionCode = Interruption.operation): Verdict => ({
       class: 'untranslatable',
       format,
@@ -116,6 +137,7 @@ export class Monitor implements MachineModel {
     if (this.isExtended(spec)) {
       const program = this.simulations.lookUp(format);
       if (program) return { class: 'extended', format, ...program };
+      if (this.simulations.isRemoved(format)) return refuse('its simulation program has been removed');
       return refuse(`emu has no simulation program for this instruction of ${facilityNamed(spec.facility).title}`);
     }
     const operation = operationOf(spec);

@@ -1,4 +1,4 @@
-import type { FormatInformation, InstructionSpec } from '../isa/instruction.js';
+import type { InstructionSpec } from '../isa/instruction.js';
 import type { Operation } from '../semantics/operation.js';
 import { operationOf } from '../semantics/operations.js';
 
@@ -27,13 +27,15 @@ export class SimulationTable {
 
   constructor(private readonly onChange: () => void) {}
 
-  lookUp({ spec, size }: Pick<FormatInformation, 'spec' | 'size'>): SimulationProgram | undefined {
-    for (const tag of this.changes.size > 0 ? [{ spec, size }, { spec }] : []) {
-      const changed = this.changes.get(keyOf(tag));
-      if (changed !== undefined) return changed ?? undefined;
-    }
-    const operation = operationOf(spec);
+  lookUp(tag: Tag): SimulationProgram | undefined {
+    const changed = this.changeTo(tag);
+    if (changed !== undefined) return changed ?? undefined;
+    const operation = operationOf(tag.spec);
     return operation && { origin: BUILT_IN, operation };
+  }
+
+  isRemoved(tag: Tag): boolean {
+    return this.changeTo(tag) === null;
   }
 
   /** Whether the element size can make a difference to the look-up. */
@@ -53,6 +55,11 @@ export class SimulationTable {
 
   remove(tag: Tag): void {
     this.change(tag, null);
+  }
+
+  private changeTo(tag: Tag): SimulationProgram | null | undefined {
+    if (this.changes.size === 0) return undefined;
+    return this.changes.get(keyOf(this.changes.has(keyOf(tag)) ? tag : { spec: tag.spec }));
   }
 
   private change(tag: Tag, program: SimulationProgram | null): void {

@@ -36,9 +36,10 @@ function explain({ code, details }: ProgramException): string {
 
 function instructionLines(process: Process, address: bigint): string[] {
   try {
+    const { language } = process.kernel.monitor;
     const bits = fetchInstruction(process.memory, toAddress(address));
     const bytes = instructionBytes(bits, instructionLength(Math.floor(bits / 2 ** 40)));
-    return [`  ${bytes}   ${disassemble(bits, address, { ignoreUnusedBits: true }).text}`];
+    return [`  ${bytes}   ${disassemble(bits, address, { ignoreUnusedBits: true, language }).text}`];
   } catch (thrown) {
     if (thrown instanceof ProgramException) return [];
     throw thrown;

@@ -31,11 +31,12 @@ export class TextTrace implements Observer {
     const known = this.lines.get(address);
     if (known?.instruction.bits === bits && known.instruction.class === instruction.class) return known.text;
     if (this.lines.size >= MAX_REMEMBERED) this.lines.clear();
+    const { language } = this.process.kernel.monitor;
     const text = [
       hex(address).padEnd(13),
       symbolText(this.process.symbolize(address)).padEnd(24),
       instructionBytes(bits, length).padEnd(17),
-      disassemble(bits, address, { ignoreUnusedBits: true }).text.padEnd(32),
+      disassemble(bits, address, { ignoreUnusedBits: true, language }).text.padEnd(32),
       instruction.class,
     ].join(' ');
     this.lines.set(address, { instruction, text });

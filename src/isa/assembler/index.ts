@@ -6,7 +6,7 @@
  */
 import { builtInLanguage, type AssemblyLanguage } from '../language.js';
 import { AssemblyError, LimitError } from './assembly-error.js';
-import { Pass, type Fault } from './pass.js';
+import { Pass, type Fault, type PlacedInstruction } from './pass.js';
 import { StatementRunner } from './statement-runner.js';
 import { splitStatements, type Statement } from './statements.js';
 
@@ -25,6 +25,8 @@ export interface AssembledImage {
   readonly symbols: Map<string, number>;
   /** The address of `_start`, if the source defines it. */
   readonly entry?: number;
+  /** Each statement that made an instruction. */
+  readonly instructions: readonly PlacedInstruction[];
 }
 
 export const DEFAULT_ORIGIN = 0x10000;
@@ -67,5 +69,5 @@ export function assemble(source: string, options: AssemblyOptions = {}): Assembl
   if (pass.faults.length > 0) throw errorFor(fileName, pass.faults);
 
   const symbols = pass.symbols.exported;
-  return { bytes: pass.sections.image(), symbols, entry: symbols.get('_start') };
+  return { bytes: pass.sections.image(), symbols, entry: symbols.get('_start'), instructions: pass.instructions };
 }

@@ -116,7 +116,7 @@ export function assembleInstruction(spelling: Spelling, scanner: Scanner, pass: 
   for (const [name, preset] of presetEntries) {
     if (typeof preset === 'string') bits = writeField(bits, spec.fields[name], readField(bits, spec.fields[preset]));
   }
-  pass.emit(position, bytesOf(bits));
+  pass.emitInstruction(position, bytesOf(bits));
 }
 
 /** `.insn format,opcode,operands`. The opcode is the whole instruction, with zeros for its operands. */
@@ -136,5 +136,5 @@ export const insn: Directive = (scanner, pass) => {
     reader.readAll(`the ${name} format`, format);
   });
   scanner.rest();
-  pass.emit(position, bigEndianBytes(BigInt(reader.bits / padding), format.length));
+  pass.emitInstruction(position, bigEndianBytes(BigInt(reader.bits / padding), format.length));
 };

@@ -16,6 +16,11 @@ export interface Fault {
   readonly reason: () => string;
 }
 
+export interface PlacedInstruction {
+  readonly address: number;
+  readonly line: number;
+}
+
 export function bigEndianBytes(value: bigint, size: number): number[] {
   return Array.from({ length: size }, (_, index) => Number((value >> BigInt(8 * (size - 1 - index))) & 0xffn));
 }
@@ -26,6 +31,7 @@ export class Pass implements Scope {
   readonly sections: Sections;
   readonly symbols: Symbols;
   readonly faults: Fault[] = [];
+  readonly instructions: PlacedInstruction[] = [];
   readonly #offsetTable = new Map<string, Value>();
 
   constructor(
@@ -91,6 +97,11 @@ export class Pass implements Scope {
     const misplaced = section.kind === 'zeros' && count > 0 && bytes.some((byte) => byte !== 0);
     section.append(bytes, count);
     if (misplaced) throw new StatementError(position, `${section.name} can hold only zeros`);
+  }
+
+  emitInstruction(position: Position, bytes: readonly number[] | Uint8Array): void {
+    this.instructions.push({ address: this.sections.current.address, line: position.line });
+    this.emit(position, bytes);
   }
 
   /** Runs a step, and records its error so that assembly can go on. */
