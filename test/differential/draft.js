@@ -54,8 +54,9 @@ export class Draft {
 
   /** Chooses an unused even register, or now and then an odd one. Gives the even number. */
   choosePair(name) {
-    const evens = this.operandRegisters.filter((number) => number % 2 === 0 && !this.inputs.has(`r${number + 1}`));
-    return this.choose(name, this.freeRegister(evens) + Number(this.rarely(0.04))) & ~1;
+    const evens = this.operandRegisters.filter((number) => number % 2 === 0);
+    const unused = evens.filter((number) => !this.inputs.has(`r${number + 1}`));
+    return this.choose(name, this.freeRegister(unused.length > 0 ? unused : evens) + Number(this.rarely(0.04))) & ~1;
   }
 
   setGeneral(number, value) {
