@@ -1,4 +1,4 @@
-import type { ucred } from '../abi/sockets.js';
+import { SocketType, type ucred } from '../abi/sockets.js';
 import type { ValueOf } from '../abi/structure.js';
 import type { OpenFile } from '../files/open-file.js';
 import type { Address } from './address.js';
@@ -26,7 +26,7 @@ export class Inbox {
   private readonly messages: Message[] = [];
   private byteCount = 0;
 
-  constructor(private readonly keepsBoundaries: boolean) {}
+  constructor(private readonly type: number) {}
 
   get isEmpty(): boolean {
     return this.messages.length === 0;
@@ -36,9 +36,9 @@ export class Inbox {
     return this.byteCount + OVERHEAD * this.messages.length;
   }
 
-  /** How much the next read could get. */
+  /** What FIONREAD reports. */
   get available(): number {
-    return this.keepsBoundaries ? (this.messages[0]?.bytes.length ?? 0) : this.byteCount;
+    return this.type === SocketType.DGRAM ? (this.messages[0]?.bytes.length ?? 0) : this.byteCount;
   }
 
   add(message: Message): void {
@@ -49,7 +49,8 @@ export class Inbox {
 
   /** There must be a message. A stream's are joined, but never past one that carries files. */
   take(length: number, peeks: boolean): Received {
-    const { messages, keepsBoundaries } = this;
+    const { messages } = this;
+    const keepsBoundaries = this.type !== SocketType.STREAM;
     let [count, covered] = [1, messages[0].bytes.length];
     while (!keepsBoundaries && covered < length && count < messages.length && !messages[count - 1].files) {
       covered += messages[count++].bytes.length;

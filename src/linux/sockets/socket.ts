@@ -1,6 +1,6 @@
 import { type ErrnoName, fail } from '../abi/errno.js';
 import { FileType, Open } from '../abi/files.js';
-import { Family, Shutdown, SocketType } from '../abi/sockets.js';
+import { Family, Shutdown } from '../abi/sockets.js';
 import { KernelFile } from '../files/open-file.js';
 import type { Kernel } from '../kernel.js';
 import type { Process } from '../process.js';
@@ -38,7 +38,7 @@ export abstract class Socket extends KernelFile {
     flags = 0,
   ) {
     super(kernel.inodes.create(FileType.IFSOCK | 0o777), flags | Open.RDWR);
-    this.inbox = new Inbox(type !== SocketType.STREAM);
+    this.inbox = new Inbox(type);
   }
 
   get isUnix(): boolean {
