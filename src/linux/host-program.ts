@@ -138,6 +138,7 @@ export function* startHostProgram(
   const { scheduler } = process.kernel;
   const { spawn } = createRequire(import.meta.url)('node:child_process') as typeof ChildProcesses;
   const files = inheritedFiles(process);
+  process.kernel.inodes.writeBack();
   const child = spawn(textOf(path), args.slice(1).map(textOf), {
     argv0: textOf(args[0]),
     cwd: textOf(process.fileSystem.workingDirectory),

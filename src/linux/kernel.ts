@@ -25,6 +25,7 @@ import { forwardHostSignals } from './signals/host-signals.js';
 import { forceSignal } from './signals/sending.js';
 import { Network } from './sockets/network.js';
 import { beginSystemCall, resumeSystemCall } from './syscalls/dispatch.js';
+import { Terminals } from './terminals/terminals.js';
 import { Thread } from './thread.js';
 import type { Tracer } from './tracer.js';
 import { HostWorld, RepeatableWorld, type World } from './world.js';
@@ -76,6 +77,7 @@ export class Kernel implements Supervisor {
   readonly world: World;
   readonly scheduler: Scheduler;
   readonly inodes = new Inodes(this);
+  readonly terminals = new Terminals(this);
   readonly network = new Network();
   readonly credentials = { userId: process.getuid?.() ?? 1000, groupId: process.getgid?.() ?? 1000 };
   /** By their IDs, zombies included. */

@@ -3,15 +3,20 @@ import { spawnSync } from 'node:child_process';
 import t from 'tap';
 import { Errno } from '#emu/linux/abi/errno.js';
 import * as files from '#emu/linux/abi/files.js';
+import * as memory from '#emu/linux/abi/memory.js';
+import * as polling from '#emu/linux/abi/polling.js';
 import * as processes from '#emu/linux/abi/process.js';
 import * as signals from '#emu/linux/abi/signals.js';
 import { SystemCallNumber } from '#emu/linux/abi/system-call-numbers.js';
+import * as terminals from '#emu/linux/abi/terminals.js';
 import { ClockId, timespec } from '#emu/linux/abi/time.js';
 
 const HEADERS =
   `linux/stddef.h asm/unistd.h asm/errno.h linux/fcntl.h linux/fs.h asm/poll.h asm/ioctls.h asm/termios.h linux/stat.h
   asm/stat.h linux/uio.h linux/signal.h asm/sigcontext.h asm/ucontext.h linux/mman.h linux/auxvec.h linux/time.h
-  linux/resource.h linux/times.h linux/utsname.h linux/sysinfo.h`.split(/\s+/);
+  linux/resource.h linux/times.h linux/utsname.h linux/sysinfo.h linux/eventpoll.h linux/memfd.h linux/magic.h asm/statfs.h`.split(
+    /\s+/,
+  );
 
 const constants = (prefix, values) => Object.entries(values).map(([name, value]) => `(${prefix}${name}) == ${value}`);
 
@@ -34,6 +39,27 @@ const facts = [
   constants('POLL', files.Poll),
   constants('F_', files.Fcntl),
   constants('', files.Ioctl),
+  constants('F_', files.LockType),
+  constants('LOCK_', files.WholeFileLock),
+  constants('F_SEAL_', files.Seal),
+  constants('MFD_', files.MemoryFileFlag),
+  constants('RWF_', files.TransferFlag),
+  constants('', files.FileSystemMagic),
+  constants('MADV_', memory.Advice),
+  constants('MS_', memory.SyncFlag),
+  constants('EPOLL_CTL_', polling.EpollOperation),
+  constants('EPOLL', polling.EpollFlag),
+  ...['TerminalRequest', 'InputMode', 'OutputMode', 'LocalMode', 'Key', 'Flush'].map((name) =>
+    constants('', terminals[name]),
+  ),
+  layout('struct flock', files.flock, 'l_type l_whence l_start l_len l_pid'),
+  layout(
+    'struct statfs',
+    files.statfs,
+    'f_type f_bsize f_blocks f_bfree f_bavail f_files f_ffree f_fsid f_namelen f_frsize f_flags',
+  ),
+  layout('struct pollfd', polling.pollfd, 'fd events revents'),
+  layout('struct epoll_event', polling.epollEvent, 'events data'),
   constants('S_', files.FileType),
   constants('', signals.Signal),
   constants('', signals.SignalCode),
@@ -61,8 +87,8 @@ const facts = [
     'stx_mask stx_blksize stx_attributes stx_nlink stx_uid stx_gid stx_mode stx_ino stx_size stx_blocks stx_attributes_mask stx_atime stx_btime stx_ctime stx_mtime stx_rdev_major stx_dev_major',
   ),
   layout('struct iovec', files.iovec, 'iov_base iov_len'),
-  layout('struct termios', files.termios, 'c_iflag c_oflag c_cflag c_lflag c_line c_cc'),
-  layout('struct winsize', files.winsize, 'ws_row ws_col ws_xpixel ws_ypixel'),
+  layout('struct termios', terminals.termios, 'c_iflag c_oflag c_cflag c_lflag c_line c_cc'),
+  layout('struct winsize', terminals.winsize, 'ws_row ws_col ws_xpixel ws_ypixel'),
   layout('struct timespec', timespec, 'tv_sec tv_nsec'),
   layout('struct rusage', processes.rusage, 'ru_utime ru_stime ru_maxrss'),
   layout('struct rlimit', processes.rlimit, 'rlim_cur rlim_max'),

@@ -1,9 +1,10 @@
 import { mkdirSync, readdirSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import t from 'tap';
 import { Errno } from '#emu/linux/abi/errno.js';
-import { At, dirent64, Fcntl, iovec, Ioctl, Open, Seek, stat, statx } from '#emu/linux/abi/files.js';
+import { At, dirent64, Fcntl, iovec, Open, Seek, stat, statx } from '#emu/linux/abi/files.js';
 import { MapFlag, RemapFlag, Resource, rlimit, utsname } from '#emu/linux/abi/process.js';
 import { array, encode, word } from '#emu/linux/abi/structure.js';
+import { TerminalRequest } from '#emu/linux/abi/terminals.js';
 import { timespec } from '#emu/linux/abi/time.js';
 import { startGuest, UNMAPPED } from '#test/linux/guest.js';
 
@@ -32,7 +33,7 @@ t.test('standard input and output can be given by the caller', async (t) => {
   const parts = ['ab', '', 'cde'].map((part) => ({ base: place(part), length: part.length }));
   t.equal(call('writev', 1, encode(array(iovec, 3), parts), 3), 5);
   t.equal(output(), 'abcde');
-  t.equal(call('ioctl', 1, Ioctl.TCGETS, buffer), -Errno.ENOTTY);
+  t.equal(call('ioctl', 1, TerminalRequest.TCGETS, buffer), -Errno.ENOTTY);
   t.equal(call('lseek', 1, 0, Seek.CUR), -Errno.ESPIPE);
 });
 

@@ -1,4 +1,4 @@
-import { array, bytes, i32, i64, structure, u16, u32, u64, u8, word } from './structure.js';
+import { array, i32, i64, structure, u16, u32, u64, u8, word } from './structure.js';
 import { timespec } from './time.js';
 
 export const PATH_MAX = 4096;
@@ -72,8 +72,6 @@ export const MemoryFileFlag = { CLOEXEC: 1, ALLOW_SEALING: 2 } as const;
 export const TransferFlag = { HIPRI: 1, DSYNC: 2, SYNC: 4, NOWAIT: 8, APPEND: 0x10 } as const;
 export const FileSystemMagic = { PROC_SUPER_MAGIC: 0x9fa0, TMPFS_MAGIC: 0x01021994 } as const;
 export const Ioctl = {
-  TCGETS: 0x5401,
-  TIOCGWINSZ: 0x5413,
   FIONREAD: 0x541b,
   FIONBIO: 0x5421,
   FIONCLEX: 0x5450,
@@ -158,6 +156,3 @@ export const statx = structure({
 /** The name starts at `name` and runs on. In the older form, the type is the record's last byte. */
 export const dirent64 = structure({ ino: u64, next: i64, length: u16, type: u8, name: u8 });
 export const dirent = structure({ ino: u64, next: i64, length: u16, name: u8 });
-
-export const termios = structure({ iflag: u32, oflag: u32, cflag: u32, lflag: u32, line: u8, cc: bytes(19) });
-export const winsize = structure({ rows: u16, columns: u16, width: u16, height: u16 });

@@ -35,7 +35,8 @@ const memoryDevice = (number: number, read: (length: number) => Uint8Array) => (
 });
 
 /** By their paths. */
-export function deviceNodes({ kernel }: Process): Children {
+export function deviceNodes(viewer: Process): Children {
+  const { kernel } = viewer;
   const zeros = (length: number) => new Uint8Array(length);
   const random = (length: number) => kernel.world.randomBytes(length);
   return {
@@ -44,6 +45,7 @@ export function deviceNodes({ kernel }: Process): Children {
     '/dev/full': memoryDevice(FULL_DEVICE, zeros),
     '/dev/random': memoryDevice(deviceNumber(MEMORY_MAJOR, 8), random),
     '/dev/urandom': memoryDevice(deviceNumber(MEMORY_MAJOR, 9), random),
+    ...kernel.terminals.nodes(viewer),
     '/dev/fd': link(() => '/proc/self/fd'),
     '/dev/stdin': link(() => '/proc/self/fd/0'),
     '/dev/stdout': link(() => '/proc/self/fd/1'),

@@ -1,19 +1,24 @@
+import { constants } from 'node:fs';
 import type { ByteString } from '../abi/byte-string.js';
-import { errnoOf, fail } from '../abi/errno.js';
-import { Poll } from '../abi/files.js';
+import { errnoOf, fail, unlessFailing } from '../abi/errno.js';
+import { Open, Poll } from '../abi/files.js';
 import type { Scheduler } from '../scheduler.js';
 import { WaitQueue } from '../wait.js';
 import { ByteQueue } from './byte-queue.js';
-import type { HostDescriptor } from './host-descriptor.js';
+import { HostDescriptor } from './host-descriptor.js';
 import { HostBackedFile } from './host-file.js';
 import { HostPoll } from './host-poll.js';
 
 /** What the open files on one of the host's streams share. */
 export class StreamState {
-  readonly changed = new WaitQueue();
   /** What had to be read to learn that there was something to read. */
   readonly lookahead = new ByteQueue();
+
+  constructor(readonly changed = new WaitQueue()) {}
 }
+
+const STREAM_NAMES = ['stdin', 'stdout', 'stderr'] as const;
+const ACCESS: Record<number, number> = { [Open.RDONLY]: constants.O_RDONLY, [Open.WRONLY]: constants.O_WRONLY };
 
 /** A pipe, socket or device of the host's. */
 export class HostStream extends HostBackedFile {
@@ -43,24 +48,15 @@ export class HostStream extends HostBackedFile {
   }
 
   override write(bytes: Uint8Array): number {
-    const written = this.poll.attempt(() => this.host.write(bytes, null));
+    const written = this.poll.attempt(() => this.channel.write(bytes, null));
     this.isFull = written === undefined;
     if (written) this.changed.wake();
     return written ?? fail('EAGAIN');
   }
 
   override readiness(): number {
-    const { lookahead } = this.state;
-    let isAtEnd = false;
-    try {
-      if (this.isReadable && lookahead.length === 0) isAtEnd = this.lookAhead(1) === 0;
-    } catch (thrown) {
-      if (errnoOf(thrown)) return Poll.ERR;
-      throw thrown;
-    }
     this.isFull &&= this.poll.isScheduled;
-    const input = lookahead.length > 0 ? Poll.IN : isAtEnd ? Poll.IN | Poll.HUP : 0;
-    return input | (this.isWritable && !this.isFull ? Poll.OUT : 0);
+    return (this.isReadable ? this.inputReadiness() : 0) | (this.isWritable && !this.isFull ? Poll.OUT : 0);
   }
 
   override available(): number {
@@ -68,13 +64,50 @@ export class HostStream extends HostBackedFile {
     return this.state.lookahead.length;
   }
 
+  /** What transfers go through. It must be nonblocking. */
+  protected get channel(): HostDescriptor {
+    return this.host;
+  }
+
+  protected inputReadiness(): number {
+    try {
+      if (this.state.lookahead.length > 0) return Poll.IN;
+      const count = this.lookAhead(1);
+      return count === undefined ? 0 : Poll.IN | (count === 0 ? Poll.HUP : 0);
+    } catch (thrown) {
+      if (errnoOf(thrown)) return Poll.ERR;
+      throw thrown;
+    }
+  }
+
   protected tryToRead(length: number): Uint8Array | undefined {
-    return this.poll.attempt(() => this.host.read(length, null));
+    return this.poll.attempt(() => this.channel.read(length, null));
   }
 
   private lookAhead(length: number): number | undefined {
     const bytes = this.tryToRead(length);
     if (bytes) this.state.lookahead.push(bytes);
     return bytes?.length;
+  }
+}
+
+/**
+ * A stream whose descriptor other programs use too. They expect it to block, so where the host allows, it is opened a
+ * second time for emu's own use. Elsewhere Node is made to create its stream for it, which makes it nonblocking.
+ */
+export class SharedStream extends HostStream {
+  private twin?: HostDescriptor;
+
+  override close(): void {
+    this.twin?.release();
+    super.close();
+  }
+
+  protected override get channel(): HostDescriptor {
+    if (this.twin) return this.twin;
+    const flags = (ACCESS[this.flags & Open.ACCMODE] ?? constants.O_RDWR) | constants.O_NONBLOCK | constants.O_NOCTTY;
+    const reopened = unlessFailing(() => HostDescriptor.open(`/proc/self/fd/${this.hostDescriptor}`, flags));
+    if (!reopened) void process[STREAM_NAMES[this.hostDescriptor]];
+    return (this.twin = (reopened ?? this.host).retain());
   }
 }

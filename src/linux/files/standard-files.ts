@@ -1,12 +1,14 @@
 /** Descriptors 0 to 2 of the first process: emu's own, or what the caller gives in their place. */
-import { fstatSync, readFileSync } from 'node:fs';
+import { fstatSync, readFileSync, statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { unlessFailing } from '../abi/errno.js';
 import { FileType, Open, Poll } from '../abi/files.js';
 import type { Kernel } from '../kernel.js';
+import { isTerminal } from '../terminals/console.js';
 import type { DescriptorTable } from './descriptor-table.js';
 import { HostDescriptor } from './host-descriptor.js';
 import { HostFile } from './host-file.js';
-import { HostStream } from './host-stream.js';
+import { SharedStream } from './host-stream.js';
 import { type FileStatus, KernelFile, type OpenFile } from './open-file.js';
 
 export type OutputSink = (bytes: Uint8Array) => void;
@@ -17,10 +19,6 @@ export interface StandardStreams {
   readonly stdout?: OutputSink;
   readonly stderr?: OutputSink;
 }
-
-/** Output up to this much fits any pipe that is not already backed up. */
-const UNBLOCKED_OUTPUT = 16384;
-const STREAM_NAMES = ['stdin', 'stdout', 'stderr'] as const;
 
 class GivenInput extends KernelFile {
   constructor(
@@ -63,26 +61,6 @@ class CapturedOutput extends KernelFile {
   }
 }
 
-/** Node makes a descriptor nonblocking when it creates its stream for it. That is slow, so it is put off. */
-class InheritedStream extends HostStream {
-  private written = 0;
-
-  override write(bytes: Uint8Array): number {
-    this.written += bytes.length;
-    if (this.written > UNBLOCKED_OUTPUT) this.makeNonblocking();
-    return super.write(bytes);
-  }
-
-  protected override tryToRead(length: number): Uint8Array | undefined {
-    this.makeNonblocking();
-    return super.tryToRead(length);
-  }
-
-  private makeNonblocking(): void {
-    void process[STREAM_NAMES[this.hostDescriptor]];
-  }
-}
-
 /** Other programs share a redirected file's offset, so the host's is used for as long as the guest stays there. */
 class InheritedFile extends HostFile {
   private followsHost = true;
@@ -119,9 +97,11 @@ function inherit(number: number, kernel: Kernel): OpenFile | undefined {
   const status = unlessFailing(() => fstatSync(number));
   const host = new HostDescriptor(number);
   if (!status) return undefined;
-  return status.isFile()
-    ? new InheritedFile(kernel.inodes, host, flags)
-    : new InheritedStream(kernel.scheduler, host, flags);
+  if (status.isFile()) return new InheritedFile(kernel.inodes, host, flags);
+  // Asking about a terminal is slow.
+  const mayBeTerminal = status.isCharacterDevice() && status.rdev !== unlessFailing(() => statSync(devNull).rdev);
+  if (mayBeTerminal && isTerminal(number)) return kernel.terminals.openConsole(host, Open.RDWR);
+  return new SharedStream(kernel.scheduler, host, flags);
 }
 
 export function openStandardFiles(table: DescriptorTable, kernel: Kernel, given: StandardStreams = {}): void {
