@@ -63,6 +63,7 @@ export class Engine {
         this.budget--;
       },
       describe: (address, bits) => this.describe(address, bits),
+      noteTarget: (branch, target) => this.jit.noteTarget(branch, target),
       sliceEnded: () => this.sliceEnded(),
       translate: (address) => this.jit.translate(address),
     });

@@ -1,5 +1,6 @@
 import { type DefinedFunction, ModuleBuilder } from '../ir/module.js';
 import { pageOf } from '../machine/layout.js';
+import { ADDRESS_LIMIT } from '../machine/mappings.js';
 import type { Processor } from '../machine/processor.js';
 import { ProgramException } from '../machine/program-exception.js';
 import type { ConversionCache } from './conversion-cache.js';
@@ -22,6 +23,8 @@ const MAX_INSTRUCTIONS = { profiled: 400, eager: 100 };
 const COLD_RATIO = 32;
 /** A region takes in its own copy of an earlier one up to this size, and jumps to a larger one. */
 const MAX_COPIED = 64;
+
+const MAX_TARGETS = 24;
 
 export interface JitOptions {
   /** Whether code is translated before it has ever run. */
@@ -55,6 +58,7 @@ export class Jit implements CodeSource {
   private readonly translations = new Map<number, Translation>();
   private readonly byPage = new Map<number, Set<Translation>>();
   private readonly freeNumbers: number[] = [];
+  private readonly targets = new Map<number, number[]>();
   private modules = 0;
 
   constructor(
@@ -71,11 +75,8 @@ export class Jit implements CodeSource {
     try {
       const verdict = this.conversions.verdictOn(fetchInstruction(this.processor.memory, address));
       if (verdict.class === 'untranslatable') return undefined;
-      return {
-        address,
-        format: verdict.format,
-        operation: this.conversions.mayInline(verdict) ? verdict.operation : undefined,
-      };
+      const operation = this.conversions.mayInline(verdict) ? verdict.operation : undefined;
+      return { address, format: verdict.format, operation, likelyTargets: this.targets.get(address) };
     } catch (thrown) {
       if (thrown instanceof ProgramException) return undefined;
       throw thrown;
@@ -83,6 +84,12 @@ export class Jit implements CodeSource {
   }
 
   successorsOf: CodeSource['successorsOf'] = (instruction) => successorsOf(instruction, this.processor.model);
+
+  noteTarget(branch: number, target: number): void {
+    const known = this.targets.get(branch) ?? [];
+    if (known.length < MAX_TARGETS && !known.includes(target) && target < ADDRESS_LIMIT)
+      this.targets.set(branch, [...known, target]);
+  }
 
   translate(address: number): boolean {
     if (this.modules >= MAX_MODULES || this.entries.used > ENTRY_SLOTS / 2) this.clear();
@@ -94,6 +101,7 @@ export class Jit implements CodeSource {
   clear(): void {
     for (const translation of this.translations.values()) this.drop(translation);
     this.entries.clear();
+    this.targets.clear();
     this.modules = 0;
   }
 

@@ -6,6 +6,7 @@ export const MAX_INSTRUCTIONS = 4096;
 export const MAX_FACILITIES = 256;
 export const ENTRY_SLOTS = 2 ** 16;
 export const HEAT_SLOTS = 2 ** 17;
+export const EDGE_SLOTS = 2 ** 14;
 export const VISIT_SLOTS = 2 ** 20;
 
 /** An entry point of translated code, in an open-addressed table. Function 0 marks a free slot. */
@@ -41,11 +42,13 @@ export const state = layout(areas.engine, {
   /** By halfword address: arrivals that found no translation, and executions by the interpreter up to 255. */
   heat: 2 * HEAT_SLOTS,
   visits: VISIT_SLOTS,
+  /** Fingerprints of the indirect branches, with their targets, that the host has been told of. */
+  edges: 4 * EDGE_SLOTS,
   entries: entryLayout.end * ENTRY_SLOTS,
 });
 
 /** What an interpreted instruction tells the loop that runs it. */
-export const Flow = { sequential: 0, jump: 1, preemptionPoint: 2, call: 4, stop: 8 } as const;
+export const Flow = { sequential: 0, jump: 1, preemptionPoint: 2, call: 4, stop: 8, indirect: 16 } as const;
 
 /** The register that holds the return address in the s390x calling convention. */
 export const LINK_REGISTER = 14;
@@ -97,6 +100,8 @@ export const host = {
   raiseMissing: { parameters: ['i32'] },
   /** Bits and address of the target of an EXECUTE. */
   observeTarget: { parameters: ['f64', 'f64'] },
+  /** The address of an indirect branch, and a target that it has had. */
+  noteTarget: { parameters: ['f64', 'f64'] },
   sliceEnded: { parameters: [] },
   /** Translates the code at an address, and tells whether that was possible. */
   translate: { parameters: ['f64'], result: 'i32' },

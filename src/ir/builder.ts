@@ -135,17 +135,19 @@ export class Builder {
     this.add({ kind: 'jump', label });
   }
 
-  /** Runs the case at `index`, or the last if there is none. */
+  /** Runs the case at `index`, or the last if there is none. Cases that are the same function share their code. */
   switch(index: Value, cases: readonly (() => void)[]): void {
-    const labels = cases.map(() => Symbol());
+    const bodies = [...new Set(cases)];
+    const entries = bodies.map(() => Symbol());
+    const labels = cases.map((body) => entries[bodies.indexOf(body)]);
     this.block((end) => {
       const upTo = (last: number): void => {
         if (last < 0) return this.add({ kind: 'switch', index, labels });
-        this.block(() => upTo(last - 1), labels[last]);
-        cases[last]();
+        this.block(() => upTo(last - 1), entries[last]);
+        bodies[last]();
         this.jump(end);
       };
-      upTo(cases.length - 1);
+      upTo(bodies.length - 1);
     });
   }
 

@@ -149,3 +149,39 @@ t.test('an observer sees every instruction and access, and changes nothing', asy
   const round = ['lg', 'read 8@0', 'st', 'write 4@4', 'brct'];
   t.same(seen, [...round, ...round, 'svc']);
 });
+
+t.test('a jump table and calls through pointers keep working when they go somewhere new', async (t) => {
+  // The first 4,000 rounds use six cases and one function, which the JIT then expects. The rest use eight, and two.
+  const cases = Array.from({ length: 8 }, (_, index) => `aghi %r3,${index + 1}\nj 2f`).join('\n');
+  const source = `
+        larl %r6,cases
+        larl %r7,first
+     1: lghi %r8,0
+        lgr %r9,%r2
+        dsgr %r8,%r5
+        sllg %r8,%r8,3
+        b 0(%r8,%r6)
+ cases: ${cases}
+     2: basr %r14,%r7
+        cgfi %r2,4001
+        jne 3f
+        lghi %r5,8
+        larl %r7,second
+     3: brctg %r2,1b
+        svc 0
+ first: aghi %r4,1
+        br %r14
+second: aghi %r4,100
+        br %r14`;
+  const run = (engine) => {
+    const cpu = new TestMachine(engine).set({ r2: 8000, r5: 6 });
+    cpu.engine.startSlice(777);
+    return cpu.run(source);
+  };
+  const cpu = run('auto');
+  let sum = 0;
+  for (let round = 8000; round > 0; round--) sum += (round % (round > 4000 ? 6 : 8)) + 1;
+  t.same([cpu.r(3), cpu.r(4)], [BigInt(sum), 404_000n]);
+  t.same(cpu.snapshot(), run('interpreter').snapshot());
+  t.ok(translatedShare(cpu) > 0.7);
+});

@@ -7,7 +7,7 @@ import { areas } from '../../machine/layout.js';
 import { FIXED_POINT_OVERFLOW_MASK, registerLayout } from '../../machine/register-file.js';
 import { buildSettleCondition } from '../saved-condition.js';
 import { ENTRY_SLOTS, entryLayout, Flow, GUEST_CODE, HEAT_SLOTS, host, MAX_CALL_DEPTH } from '../state.js';
-import { runtime, state, UNWINDING } from '../state.js';
+import { EDGE_SLOTS, runtime, state, UNWINDING } from '../state.js';
 import { defineRunInstruction } from './dispatch.js';
 import { hostAddress } from './storage.js';
 
@@ -15,6 +15,9 @@ const ADDRESS = { offset: registerLayout.instructionAddress };
 const BUDGET = { offset: state.budget };
 /** No instruction is at an odd address, so the outermost caller can wait for one. */
 const NO_RETURN = 0x7fff_ffff_ffff_fff1n;
+
+/** Multiplying by this spreads a number's bits evenly over the top of a word. */
+const GOLDEN_RATIO = 0x9e3779b1;
 
 class Generator {
   readonly module = new ModuleBuilder();
@@ -102,6 +105,17 @@ class Generator {
     code.tailCall(this.interpret, ...inputs);
   }
 
+  /** Tells the host of an indirect branch's target once, so that the JIT can go there directly. */
+  private noteTarget(code: Builder, target: Value): void {
+    const source = code.load('i64', { offset: state.currentAddress });
+    const fingerprint = source.low.multiply(GOLDEN_RATIO).xor(target.low).multiply(GOLDEN_RATIO);
+    const seen = { base: fingerprint.shiftRight(32 - Math.log2(EDGE_SLOTS)).shiftLeft(2), offset: state.edges };
+    code.rarely(code.load('i32', seen).differsFrom(fingerprint), () => {
+      code.store(seen, fingerprint);
+      code.call(this.host('noteTarget'), hostAddress(source), hostAddress(target));
+    });
+  }
+
   private buildResume(code: Builder): void {
     const [flow, ...others] = code.parameters;
     const [awaited, depth] = others.map((parameter) => parameter.current);
@@ -115,6 +129,7 @@ class Generator {
       unwindIf(code.load('i32', { offset: areas.stopRequest }));
       code.when(this.mayTranslate(code), () => {
         const [target, budget] = [code.load('i64', ADDRESS), code.load('i32', BUDGET)];
+        code.when(has(Flow.indirect).and(target.differsFrom(awaited)), () => this.noteTarget(code, target));
         code.when(has(Flow.call), () => {
           unwindIf(depth.isZero());
           const length = code.load('i64', { offset: state.currentLength, size: 4 });

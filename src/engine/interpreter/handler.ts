@@ -138,18 +138,18 @@ export class HandlerCpu extends Cpu {
   }
 
   branchTo(target: Value, branch: Branch = {}): void {
-    this.branch(target, i32(1), branch);
+    this.branch(target, i32(Flow.preemptionPoint | Flow.indirect), branch);
   }
 
   branchBy(halfwords: Value, branch: Branch = {}): void {
-    this.branch(this.relativeAddress(halfwords), halfwords.lessOrEqual(0), branch);
+    this.branch(this.relativeAddress(halfwords), halfwords.lessOrEqual(0).multiply(Flow.preemptionPoint), branch);
   }
 
-  private branch(target: Value, preempts: Value, { when = i32(1), link = i32(0) }: Branch): void {
+  private branch(target: Value, flow: Value, { when = i32(1), link = i32(0) }: Branch): void {
     this.code.when(when, () => {
       this.code.store({ offset: registerLayout.instructionAddress }, target);
       const kind = select(link.equals(LINK_REGISTER), Flow.call, Flow.jump);
-      this.code.return(kind.or(preempts.multiply(Flow.preemptionPoint)));
+      this.code.return(kind.or(flow));
     });
   }
 

@@ -23,6 +23,7 @@ export interface EngineServices {
   readonly conversions: ConversionCache;
   countUntranslatable(): void;
   describe(address: number, bits: number): ObservedInstruction;
+  noteTarget(branch: number, target: number): void;
   sliceEnded(): void;
   translate(address: number): boolean;
 }
@@ -82,6 +83,7 @@ export function instantiateInterpreter(processor: Processor, engine: EngineServi
     observeTarget: (bits: number, address: number) => {
       for (const observer of processor.observers) observer.beforeExecuteTarget?.(engine.describe(address, bits));
     },
+    noteTarget: (branch: number, target: number) => engine.noteTarget(branch, target),
     sliceEnded: () => engine.sliceEnded(),
     translate: (address: number) => Number(engine.translate(address)),
   } satisfies Record<keyof typeof host, unknown>;

@@ -50,6 +50,13 @@ export class Path {
     return copy;
   }
 
+  /** The path that goes on under a condition. */
+  fork(): Path {
+    const copy = this.clone();
+    copy.run = {};
+    return copy;
+  }
+
   /** Other code has run, and may have changed any register or tag. */
   forget(): void {
     this.registers = new RegisterCache(this.code, undefined);

@@ -5,7 +5,7 @@ import { ModuleBuilder } from '../../ir/module.js';
 import type { FunctionReference } from '../../ir/statement.js';
 import { i64, type Value } from '../../ir/value.js';
 import type { MachineModel } from '../../machine/processor.js';
-import { GUEST_CODE } from '../state.js';
+import { GUEST_CODE, LINK_REGISTER } from '../state.js';
 import { Exits } from './exits.js';
 import { connectHeads, type Edge, Head } from './head.js';
 import { Path } from './path.js';
@@ -28,9 +28,15 @@ export function successorsOf(instruction: GuestInstruction, model: MachineModel)
   const cpu = new TranslatingCpu(code, instruction, path, new Exits(code, new ModuleBuilder(), false), model);
   if (!cpu.stage() || !cpu.branch) return { next: true };
   const { when, target, relative, calls } = cpu.branch;
-  const address = relative ? target.known : undefined;
-  return calls ? { next: true, callee: address } : { next: when.known === undefined, target: address };
+  const next = calls || when.known === undefined;
+  if (relative) return calls ? { next, callee: target.known } : { next, target: target.known };
+  const { spec, fields } = instruction.format;
+  const returns = spec.mnemonic === 'bcr' && fields.R2 === LINK_REGISTER;
+  return returns ? { next } : { next, indirect: calls ? 'call' : 'jump' };
 }
+
+/** Beyond this many, comparing a computed address with each of the likely ones costs more than it saves. */
+const MAX_COMPARED = 3;
 
 export class RegionTranslator {
   private readonly exits: Exits;
@@ -71,34 +77,65 @@ export class RegionTranslator {
       }
       path.executed++;
       if (this.surroundings.counting) path.uncounted = [...path.uncounted, instruction.format.spec.index];
-      if (cpu.branch && !this.branch(block, path, cpu.branch, next)) return;
+      if (cpu.branch && !this.branch(block, path, cpu.branch, instruction)) return;
     }
     this.goTo(block, path, next, false);
   }
 
   /** Tells whether execution can reach the next instruction. */
-  private branch(
-    block: Block,
-    path: Path,
-    { when, target, relative, preempts, calls }: TakenBranch,
-    next: number,
-  ): boolean {
-    const address = relative ? target.known : undefined;
+  private branch(block: Block, path: Path, branch: TakenBranch, instruction: GuestInstruction): boolean {
+    const { when, target, relative, preempts, calls } = branch;
+    const likely = instruction.likelyTargets ?? [];
     if (calls) {
-      const direct = target.known === undefined ? undefined : this.surroundings.link(target.known);
-      this.callOut(path, () => this.exits.call(target, next, direct), preempts ? target : undefined);
+      const candidates = target.known !== undefined ? [target.known] : likely.length <= MAX_COMPARED ? likely : [];
+      this.callOut(path, () => this.call(target, endOf(instruction), candidates), preempts ? target : undefined);
       return true;
     }
     const take = (taken: Path) =>
-      address === undefined ? this.leave(taken, target, preempts) : this.goTo(block, taken, address, preempts);
+      relative && target.known !== undefined
+        ? this.goTo(block, taken, target.known, preempts)
+        : this.jumpIndirectly(block, taken, target, likely);
     if (when.known !== undefined) {
       take(path);
       return false;
     }
     this.save(path);
-    this.code.when(when, () => take(Object.assign(path.clone(), { run: {} })));
+    this.code.when(when, () => take(path.fork()));
     path.run = {};
     return true;
+  }
+
+  private call(target: Value, returnAddress: number, [candidate, ...others]: readonly number[]): void {
+    if (candidate === undefined) return this.exits.call(target, returnAddress);
+    const direct = this.surroundings.link(candidate);
+    const otherwise = () => this.call(target, returnAddress, others);
+    if (!direct) return otherwise();
+    this.code.when(target.equals(candidate), () => this.exits.call(target, returnAddress, direct), otherwise);
+  }
+
+  /** A jump table's usual targets stay in the region. They are told apart by a switch on their low bits. */
+  private jumpIndirectly(block: Block, path: Path, target: Value, likely: readonly number[]): void {
+    const { code, region, surroundings } = this;
+    const staysInside = (address: number) => region.blocks.get(address)?.predecessors.includes(block);
+    const direct = likely.filter((address) => staysInside(address) || surroundings.link(address));
+    const tryEach = (addresses: readonly number[]) => () => {
+      for (const address of addresses)
+        code.when(target.equals(address), () => this.goTo(block, path.fork(), address, true));
+    };
+    if (direct.length > 0) this.save(path);
+    if (direct.length <= MAX_COMPARED) tryEach(direct)();
+    else {
+      const size = 2 ** Math.ceil(Math.log2(4 * direct.length));
+      const buckets = Array.from({ length: size }, (_, slot) =>
+        direct.filter((address) => (address / 2) % size === slot),
+      );
+      const none = tryEach([]);
+      code.switch(
+        target.low.shiftRight(1).and(size - 1),
+        buckets.map((bucket) => (bucket.length > 0 ? tryEach(bucket) : none)),
+      );
+    }
+    this.leave(path, target, true);
   }
 
   private goTo(source: Block, path: Path, address: number, preempts: boolean): void {

@@ -8,6 +8,8 @@ export interface GuestInstruction {
   readonly format: FormatInformation;
   /** Absent if only the interpreter can run it. */
   readonly operation?: Operation;
+  /** Of an indirect branch, where it has been seen to go. */
+  readonly likelyTargets?: readonly number[];
 }
 
 /** Where an instruction can lead within its function. */
@@ -15,6 +17,8 @@ export interface Successors {
   readonly next: boolean;
   readonly target?: number;
   readonly callee?: number;
+  /** Set for a branch to a computed address, other than the usual return. */
+  readonly indirect?: 'jump' | 'call';
 }
 
 export interface CodeSource {
@@ -49,8 +53,15 @@ export interface Region {
 
 export const endOf = ({ address, format }: GuestInstruction): number => address + format.spec.length;
 
+function destinationsOf({ likelyTargets = [] }: GuestInstruction, { target, callee, indirect }: Successors) {
+  return {
+    jumps: indirect === 'jump' ? likelyTargets : target === undefined ? [] : [target],
+    calls: indirect === 'call' ? likelyTargets : callee === undefined ? [] : [callee],
+  };
+}
+
 export function discoverRegion(entry: number, source: CodeSource, bounds: Bounds): Region | undefined {
-  const found = new Map<number, { instruction: GuestInstruction; successors: Successors }>();
+  const found = new Map<number, { instruction: GuestInstruction; next: boolean; jumps: readonly number[] }>();
   const leaders = new Set([entry]);
   const callees: number[] = [];
   // A set is iterated in order of insertion, so the code nearest the entry is taken first.
@@ -60,12 +71,13 @@ export function discoverRegion(entry: number, source: CodeSource, bounds: Bounds
       const instruction = source.instructionAt(address);
       if (!instruction) break;
       const successors = source.successorsOf(instruction);
-      found.set(address, { instruction, successors });
-      if (successors.callee !== undefined) callees.push(successors.callee);
-      if (successors.target !== undefined) leaders.add(successors.target);
+      const { jumps, calls } = destinationsOf(instruction, successors);
+      found.set(address, { instruction, next: successors.next, jumps });
+      callees.push(...calls);
+      for (const target of jumps) leaders.add(target);
       if (!successors.next) break;
       address = endOf(instruction);
-      if (successors.target !== undefined || found.has(address)) {
+      if (jumps.length > 0 || found.has(address)) {
         leaders.add(address);
         break;
       }
@@ -74,18 +86,23 @@ export function discoverRegion(entry: number, source: CodeSource, bounds: Bounds
 
   const blocks = new Map([...leaders].filter((leader) => found.has(leader)).map((at) => [at, new Block(at)]));
   for (const block of blocks.values()) {
-    const linkTo = (address?: number) => {
-      const successor = address === undefined ? undefined : blocks.get(address);
+    const linkTo = (address: number) => {
+      const successor = blocks.get(address);
       if (successor) block.successors.push(successor);
       return successor;
     };
     for (let step = found.get(block.address); step; step = found.get(endOf(step.instruction))) {
       block.instructions.push(step.instruction);
-      linkTo(step.successors.target);
-      if (!step.successors.next || linkTo(endOf(step.instruction))) break;
+      step.jumps.forEach(linkTo);
+      if (!step.next || linkTo(endOf(step.instruction))) break;
     }
   }
   const first = blocks.get(entry);
   if (!first) return undefined;
-  return { address: entry, blocks: new Map(analyse(first).map((block) => [block.address, block])), callees, size: found.size };
+  return {
+    address: entry,
+    blocks: new Map(analyse(first).map((block) => [block.address, block])),
+    callees,
+    size: found.size,
+  };
 }

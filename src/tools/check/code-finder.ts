@@ -19,10 +19,7 @@ const fieldOf = ({ format: { spec, fields } }: GuestInstruction, role: string): 
 };
 
 /** A branch to a computed address that is neither a call nor a return, as through a jump table. */
-export function isComputedJump(found: Found): boolean {
-  const isBranch = found.operation?.branches === true;
-  return isBranch && !found.next && found.target === undefined && fieldOf(found, 'destination') !== LINK_REGISTER;
-}
+export const isComputedJump = (found: Found): boolean => found.indirect === 'jump' && !found.next;
 
 export const isCall = (found: Found): boolean => found.next && fieldOf(found, 'link') === LINK_REGISTER;
 
