@@ -4,6 +4,7 @@ import type { ObservedInstruction } from '../machine/observer.js';
 import type { Processor } from '../machine/processor.js';
 import { InstructionAbandoned, ProgramException } from '../machine/program-exception.js';
 import type { Monitor } from '../monitor/monitor.js';
+import type { CodeLibrary } from './code-library.js';
 import { ConversionCache } from './conversion-cache.js';
 import type { InstructionCounts } from './counts.js';
 import { fetchInstruction } from './fetch.js';
@@ -21,6 +22,8 @@ export interface EngineOptions {
   readonly engine?: EngineName;
   /** Makes translated code count each kind of instruction too, which slows it. */
   readonly countByInstruction?: boolean;
+  /** Where compiled code is shared with other engines. */
+  readonly library?: CodeLibrary;
 }
 
 export type RunResult =
@@ -41,6 +44,7 @@ export class Engine {
   private readonly conversions: ConversionCache;
   private readonly interpreter: Interpreter;
   private readonly jit: Jit;
+  private readonly library?: CodeLibrary;
   private sliceLength = 100_000;
   /** What the instruction count will be when the budget is zero. */
   private countAtSliceEnd = 0;
@@ -51,7 +55,7 @@ export class Engine {
   constructor(
     private readonly processor: Processor,
     private readonly monitor: Monitor,
-    { engine = 'auto', countByInstruction = false }: EngineOptions = {},
+    { engine = 'auto', countByInstruction = false, library }: EngineOptions = {},
   ) {
     const { buffer } = processor.memory.webAssemblyMemory;
     this.view = new DataView(buffer);
@@ -67,9 +71,11 @@ export class Engine {
       sliceEnded: () => this.sliceEnded(),
       translate: (address) => this.jit.translate(address),
     });
+    this.library = library;
     this.jit = new Jit(processor, this.interpreter, this.conversions, {
       eager: engine === 'jit',
       counting: countByInstruction,
+      library,
     });
     this.view.setInt32(state.threshold, THRESHOLDS[engine], true);
     this.startSlice(this.sliceLength);
@@ -146,6 +152,7 @@ export class Engine {
   private readonly forgetVerdicts = (): void => {
     this.conversions.clear();
     this.jit.clear();
+    this.library?.clear();
   };
 
   private sliceEnded(): void {

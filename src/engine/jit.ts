@@ -3,6 +3,7 @@ import { pageOf } from '../machine/layout.js';
 import { ADDRESS_LIMIT } from '../machine/mappings.js';
 import type { Processor } from '../machine/processor.js';
 import { ProgramException } from '../machine/program-exception.js';
+import { type CodeLibrary, type CompiledCode, type CompiledRegion, MAX_MODULES } from './code-library.js';
 import type { ConversionCache } from './conversion-cache.js';
 import { EntryTable } from './entry-table.js';
 import { fetchInstruction } from './fetch.js';
@@ -11,8 +12,6 @@ import { ENTRY_SLOTS, GUEST_CODE } from './state.js';
 import { type Bounds, type CodeSource, discoverRegion, endOf, type Region } from './translator/region.js';
 import { RegionTranslator, successorsOf } from './translator/region-translator.js';
 
-/** Each module takes its own stretch of address space, and a process gets only so many. */
-const MAX_MODULES = 4000;
 const MAX_REGIONS_IN_MODULE = 16;
 /** A callee that has been entered this often is translated along with its caller, which can then call it directly. */
 const WARM = 50;
@@ -30,13 +29,10 @@ export interface JitOptions {
   /** Whether code is translated before it has ever run. */
   readonly eager: boolean;
   readonly counting: boolean;
+  readonly library?: CodeLibrary;
 }
 
-interface Translation {
-  readonly address: number;
-  readonly size: number;
-  /** The guest bytes that it was made from. */
-  readonly ranges: readonly (readonly [start: number, end: number])[];
+interface Translation extends CompiledRegion {
   readonly code: WebAssembly.ExportValue;
   readonly number: number;
   readonly entry: number;
@@ -45,6 +41,13 @@ interface Translation {
 }
 
 const nameOf = (address: number) => `guest_${address.toString(16)}`;
+
+function outlineOf({ address, blocks, size }: Region): CompiledRegion {
+  const ranges = [...blocks.values()].map(
+    ({ address: start, instructions }) => [start, endOf(instructions[instructions.length - 1])] as const,
+  );
+  return { address, size, ranges };
+}
 
 function pagesOf({ ranges }: Translation): Set<number> {
   const pages = new Set<number>();
@@ -93,9 +96,13 @@ export class Jit implements CodeSource {
 
   translate(address: number): boolean {
     if (this.modules >= MAX_MODULES || this.entries.used > ENTRY_SLOTS / 2) this.clear();
+    if (this.reuse(address, new Set())) return true;
     const regions = this.gather(address);
-    if (regions.length > 0) this.compile(regions);
-    return regions.length > 0;
+    if (regions.length === 0) return false;
+    const compiled = this.compile(regions);
+    this.options.library?.add(compiled, this.processor.memory);
+    this.instantiate(compiled);
+    return true;
   }
 
   clear(): void {
@@ -103,6 +110,19 @@ export class Jit implements CodeSource {
     this.entries.clear();
     this.targets.clear();
     this.modules = 0;
+  }
+
+  /** Takes code from the library, along with the regions that it imports. */
+  private reuse(address: number, tried: Set<number>): boolean {
+    const has = (entry: number) => this.translations.has(entry);
+    const provide = (entry: number) => has(entry) || (!tried.has(entry) && this.reuse(entry, tried));
+    tried.add(address);
+    for (const code of this.options.library?.find(address, this.processor.memory) ?? []) {
+      if (!code.imported.every(provide) || code.regions.some((region) => has(region.address))) continue;
+      this.instantiate(code);
+      break;
+    }
+    return has(address);
   }
 
   private boundsFrom(entry: number): Bounds {
@@ -130,19 +150,19 @@ export class Jit implements CodeSource {
     return regions;
   }
 
-  private compile(regions: readonly Region[]): void {
+  private compile(regions: readonly Region[]): CompiledCode {
     const { processor } = this;
     const { counting } = this.options;
     const module = new ModuleBuilder();
     const define = (address: number) => module.define(nameOf(address), GUEST_CODE, { exported: true });
     const functions = new Map<number, DefinedFunction>(regions.map(({ address }) => [address, define(address)]));
-    const imports: WebAssembly.ModuleImports = { ...this.interpreter, memory: processor.memory.webAssemblyMemory };
+    const imported = new Set<number>();
     const links: [caller: number, callee: number][] = [];
 
     for (const [position, { code }] of [...functions.values()].entries()) {
       const link = (address: number) => {
-        const earlier = this.translations.get(address);
-        if (earlier) imports[nameOf(address)] = earlier.code;
+        const earlier = this.translations.has(address);
+        if (earlier) imported.add(address);
         const callee = earlier ? module.import(nameOf(address), GUEST_CODE) : functions.get(address);
         if (callee) links.push([regions[position].address, address]);
         return callee;
@@ -150,7 +170,21 @@ export class Jit implements CodeSource {
       new RegionTranslator(regions[position], code, { module, model: processor.model, counting, link }).translate();
     }
 
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(module.encode()), { emu: imports });
+    return {
+      module: new WebAssembly.Module(module.encode()),
+      regions: regions.map(outlineOf),
+      imported: [...imported],
+      links,
+    };
+  }
+
+  private instantiate({ module, regions, imported, links }: CompiledCode): void {
+    const imports: WebAssembly.ModuleImports = { ...this.interpreter, memory: this.processor.memory.webAssemblyMemory };
+    for (const address of imported) {
+      const earlier = this.translations.get(address);
+      if (earlier) imports[nameOf(address)] = earlier.code;
+    }
+    const { exports } = new WebAssembly.Instance(module, { emu: imports });
     this.modules++;
     for (const region of regions) this.install(region, exports[nameOf(region.address)]);
     for (const [from, to] of links) {
@@ -159,12 +193,9 @@ export class Jit implements CodeSource {
     }
   }
 
-  private install({ address, blocks, size }: Region, code: WebAssembly.ExportValue): void {
+  private install({ address, size, ranges }: CompiledRegion, code: WebAssembly.ExportValue): void {
     const number = this.allocateNumber();
     this.interpreter.regions.set(number, code);
-    const ranges = [...blocks.values()].map(
-      ({ address: start, instructions }) => [start, endOf(instructions[instructions.length - 1])] as const,
-    );
     const translation = {
       address,
       size,

@@ -1,3 +1,4 @@
+import { CodeLibrary } from '../engine/code-library.js';
 import { type InstructionCounts, sumCounts } from '../engine/counts.js';
 import { Engine } from '../engine/engine.js';
 import { TransactionalExecution } from '../htm/transactional-execution.js';
@@ -43,7 +44,10 @@ export class Context {
   ) {
     this.processor = new Processor(kernel.monitor, kernel, memory);
     this.processor.transactions = new TransactionalExecution(this.processor, kernel.transactionStatistics);
-    this.engine = new Engine(this.processor, kernel.monitor, kernel.options.engine);
+    this.engine = new Engine(this.processor, kernel.monitor, {
+      ...kernel.options.engine,
+      library: kernel.contexts.library,
+    });
     this.user = new UserMemory(memory);
     this.executable = executable;
     this.programBreak = image.end;
@@ -60,6 +64,7 @@ export class Context {
 
 /** Makes contexts, and reuses the memories of those that have ended: a new one costs a full garbage collection. */
 export class Contexts {
+  readonly library = new CodeLibrary();
   private readonly live = new Set<Context>();
   private readonly unused: Context[] = [];
   private readonly spareMemories: AddressSpace[] = [];
