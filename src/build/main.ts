@@ -14,4 +14,4 @@ writeFileSync(generatedInterpreter, generateInterpreter());
 const { writeReference } = await import('./reference.js');
 writeReference(new URL('../../docs/instructions.md', import.meta.url));
 
-await bundle(['cli/emu.js', 'index.js']);
+await bundle(['cli/emu.js', 'cli/emu-s390x.js', 'index.js']);

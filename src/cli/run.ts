@@ -63,12 +63,14 @@ export function withRunOptions(command: Command): Command {
     .option('--dump-registers', 'print the final registers on standard error');
 }
 
-function environmentWith(added: readonly string[] = []) {
+/** A name without a value removes that variable. */
+function environmentWith(changes: readonly string[] = []) {
   const nameOf = (variable: string | Uint8Array) => Buffer.from(variable).toString().split('=', 1)[0];
-  return [...new Map([...hostEnvironment(), ...added].map((variable) => [nameOf(variable), variable])).values()];
+  const latest = new Map([...hostEnvironment(), ...changes].map((variable) => [nameOf(variable), variable]));
+  return [...latest].filter(([name, variable]) => variable !== name).map(([, variable]) => variable);
 }
 
-async function describeEnding(emulator: Emulator, { outcome }: Result, flags: RunFlags): Promise<string[]> {
+async function describeEnding(emulator: Emulator, { outcome }: Result, flags: Partial<RunFlags>): Promise<string[]> {
   if (outcome.kind === 'exit') return outcome.advice === undefined ? [] : [`emu: ${printable(outcome.advice)}`];
   if (outcome.kind === 'signal') {
     // As in a shell, a writer whose reader has gone ends quietly.
@@ -87,7 +89,7 @@ async function describeEnding(emulator: Emulator, { outcome }: Result, flags: Ru
 export async function runProgram(
   path: string,
   args: readonly string[],
-  flags: RunFlags,
+  flags: Partial<RunFlags>,
   { beforeReport, ...extra }: EmulatorOptions & { beforeReport?: () => void } = {},
 ): Promise<number> {
   const { sysroot = defaultSysroot() } = flags;

@@ -5,6 +5,7 @@ import type { Processor, Supervisor } from '../machine/processor.js';
 import type { ProgramException } from '../machine/program-exception.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { toByteString } from './abi/byte-string.js';
+import { Resource } from './abi/process.js';
 import { Contexts } from './context.js';
 import { Cpus, type Turn } from './cpus.js';
 import { isDeadlocked, type WaitingThread, waitingThreads } from './deadlock.js';
@@ -40,6 +41,10 @@ export interface KernelOptions {
   /** How many bytes of memory guests may touch, if not most of the host's. */
   readonly memoryLimit?: number;
   readonly stdio?: StandardStreams;
+  /** The first process's limit on its stack, in bytes. */
+  readonly stackSize?: number;
+  /** The version of Linux that uname reports. */
+  readonly release?: string;
   /** How many CPUs are simulated. */
   readonly cpus?: number;
   /** Decides the schedule, and the random bytes of a deterministic run. */
@@ -140,6 +145,7 @@ export class Kernel implements Supervisor {
     const context = this.contexts.load(program, loadDynamicLinker(program, this.options.sysroot));
     const first = (this.firstProcess = new Process(this, this.nextId(), context));
     this.foregroundGroup = first.group;
+    if (this.options.stackSize) first.limits[Resource.STACK].soft = BigInt(this.options.stackSize);
     this.current = this.createThread(first);
     context.switchTo(this.current);
     const given = args.map(toByteString);

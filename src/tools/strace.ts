@@ -44,7 +44,7 @@ function argumentText(thread: Thread, kind: ArgumentKind, register: bigint, next
   if (kind === 'pointer' || kind === 'output') return pointerText(register);
   if (kind === 'word') return hex(register);
   if (kind === 'flags') return value === 0 ? '0' : hex(BigInt.asUintN(32, register));
-  if (kind === 'mode') return `0${value.toString(8)}`;
+  if (kind === 'mode') return value === 0 ? '0' : `0${value.toString(8)}`;
   if (kind === 'directory' && value === At.FDCWD) return 'AT_FDCWD';
   if (kind === 'signal' && value > 0 && value <= LAST_SIGNAL) return signalName(Number(value));
   return String(kind === 'size' ? register : value);

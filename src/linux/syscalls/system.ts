@@ -14,7 +14,7 @@ export const systemCalls = [
     process.user.store(buffer, utsname, {
       system: field('Linux'),
       node: field(process.kernel.world.hostName()),
-      release: field('6.1.0'),
+      release: field(process.kernel.options.release ?? '6.1.0'),
       version: field('#1 SMP emu'),
       machine: field('s390x'),
       domain: field('(none)'),
