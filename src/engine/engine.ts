@@ -9,11 +9,11 @@ import { ConversionCache } from './conversion-cache.js';
 import type { InstructionCounts } from './counts.js';
 import { fetchInstruction } from './fetch.js';
 import { instantiateInterpreter, type Interpreter } from './interpreter/instance.js';
-import { Jit } from './jit.js';
+import { HOT, Jit } from './jit.js';
 import { Flow, state } from './state.js';
 
 /** How often an address is reached before its code is translated. The counters have 16 bits, so never reach 2^30. */
-const THRESHOLDS = { auto: 500, interpreter: 2 ** 30, jit: 1 };
+const THRESHOLDS = { auto: HOT, interpreter: 2 ** 30, jit: 1 };
 
 export type EngineName = keyof typeof THRESHOLDS;
 export const ENGINE_NAMES = Object.keys(THRESHOLDS) as EngineName[];

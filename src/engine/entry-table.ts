@@ -39,9 +39,9 @@ export class EntryTable {
     this.used = 0;
   }
 
-  /** Roughly how often the interpreter has run the instruction at the address, up to 255. */
+  /** Roughly how often the interpreter has run the instruction at the address. */
   visitsAt(address: number): number {
-    return this.view.getUint8(state.visits + (halfwordOf(address) % VISIT_SLOTS));
+    return this.view.getUint16(state.visits + 2 * (halfwordOf(address) % VISIT_SLOTS), true);
   }
 
   /** Roughly how often the address has been reached without being translated. */

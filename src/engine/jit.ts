@@ -13,8 +13,10 @@ import { type Bounds, type CodeSource, discoverRegion, endOf, type Region } from
 import { RegionTranslator, successorsOf } from './translator/region-translator.js';
 
 const MAX_REGIONS_IN_MODULE = 16;
+/** Translating an instruction costs about as much as interpreting it this often. */
+export const HOT = 4000;
 /** A callee that has been entered this often is translated along with its caller, which can then call it directly. */
-const WARM = 50;
+const WARM = HOT / 8;
 
 /** The optimizing compiler's time grows faster than a function's size. Without a profile, most of a region is wasted. */
 const MAX_INSTRUCTIONS = { profiled: 400, eager: 100 };
@@ -127,7 +129,7 @@ export class Jit implements CodeSource {
 
   private boundsFrom(entry: number): Bounds {
     const { eager } = this.options;
-    const minimum = eager ? 0 : Math.ceil(this.entries.visitsAt(entry) / COLD_RATIO);
+    const minimum = eager ? 0 : Math.ceil(Math.min(this.entries.visitsAt(entry), HOT) / COLD_RATIO);
     return {
       maxInstructions: eager ? MAX_INSTRUCTIONS.eager : MAX_INSTRUCTIONS.profiled,
       includes: (address) =>

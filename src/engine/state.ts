@@ -7,7 +7,7 @@ export const MAX_FACILITIES = 256;
 export const ENTRY_SLOTS = 2 ** 16;
 export const HEAT_SLOTS = 2 ** 17;
 export const EDGE_SLOTS = 2 ** 14;
-export const VISIT_SLOTS = 2 ** 20;
+export const VISIT_SLOTS = 2 ** 19;
 
 /** An entry point of translated code, in an open-addressed table. Function 0 marks a free slot. */
 export const entryLayout = layout(0, { address: 8, function: 8 });
@@ -39,9 +39,9 @@ export const state = layout(areas.engine, {
   conversions: 2 * 65536,
   /** For each first byte, the shift and mask that extract the rest of the opcode. */
   opcodeExtensions: 2 * 256,
-  /** By halfword address: arrivals that found no translation, and executions by the interpreter up to 255. */
+  /** By halfword address: arrivals that found no translation, and executions by the interpreter. */
   heat: 2 * HEAT_SLOTS,
-  visits: VISIT_SLOTS,
+  visits: 2 * VISIT_SLOTS,
   /** Fingerprints of the indirect branches, with their targets, that the host has been told of. */
   edges: 4 * EDGE_SLOTS,
   entries: entryLayout.end * ENTRY_SLOTS,

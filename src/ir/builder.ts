@@ -19,7 +19,7 @@ export interface Location {
 function accessEncoding(type: Type, verb: 'load' | 'store', { offset, size, signed }: Location): number[] {
   const extension = verb === 'store' ? '' : signed ? '_s' : '_u';
   const name = size === undefined || size === SIZES[type] ? verb : `${verb}${8 * size}${extension}`;
-  const encoding = [...encodingOf(type, name), 0];
+  const encoding = encodingOf(type, name).concat(0);
   pushUnsigned(encoding, offset);
   return encoding;
 }
@@ -30,15 +30,21 @@ export function contents(type: Type, location: Location): Value {
 }
 
 export class Variable {
+  private readonly getting: readonly number[];
+  private readonly setting: readonly number[];
+
   constructor(
     private readonly code: Builder,
     private readonly type: Type,
-    private readonly local: number,
-  ) {}
+    local: number,
+  ) {
+    this.getting = [Control.localGet, ...unsigned(local)];
+    this.setting = [Control.localSet, ...unsigned(local)];
+  }
 
   /** What the variable holds at the moment when the value is used. `value` fixes the moment. */
   get current(): Value {
-    return new Value('variable', this.type, [], [Control.localGet, ...unsigned(this.local)]);
+    return new Value('variable', this.type, undefined, this.getting);
   }
 
   get value(): Value {
@@ -46,8 +52,7 @@ export class Variable {
   }
 
   set(value: Input): void {
-    const encoding = [Control.localSet, ...unsigned(this.local)];
-    this.code.add({ kind: 'effect', inputs: [this.current.like(value)], encoding });
+    this.code.add({ kind: 'effect', inputs: [this.current.like(value)], encoding: this.setting });
   }
 }
 

@@ -1,11 +1,12 @@
 import type { Builder } from './builder.js';
+import { ByteWriter } from './byte-writer.js';
 import { pushSigned, pushUnsigned } from './leb128.js';
 import { Control, type Type, TYPE_CODES } from './opcodes.js';
 import { type IfStatement, type Label, markLive, type Signature, type Statement } from './statement.js';
 import type { Temporary, Value } from './value.js';
 
 export interface EncodedFunction {
-  readonly bytes: number[];
+  readonly bytes: Uint8Array;
   /** The offsets of branches that are rarely taken. */
   readonly rareBranches: number[];
 }
@@ -149,7 +150,7 @@ export class FunctionEncoder {
     const { tokens } = this;
     const types = [...code.localTypes];
     const free: Record<Type, number[]> = { i32: [], i64: [], f32: [], f64: [], v128: [] };
-    const bytes: number[] = [];
+    const bytes = new ByteWriter();
     const rareBranches: number[] = [];
     this.scope.open = false;
     for (let position = 0; position < tokens.length; position++) {
@@ -170,10 +171,10 @@ export class FunctionEncoder {
         pushUnsigned(bytes, token.local);
       }
     }
-    const declared = types.slice(code.parameters.length);
-    const header: number[] = [];
-    pushUnsigned(header, declared.length);
-    for (const type of declared) header.push(1, TYPE_CODES[type]);
-    return { bytes: header.concat(bytes), rareBranches: rareBranches.map((offset) => offset + header.length) };
+    const whole = new ByteWriter();
+    whole.list(types.slice(code.parameters.length), (type) => whole.append([1, TYPE_CODES[type]]));
+    const headerSize = whole.length;
+    whole.append(bytes.bytes);
+    return { bytes: whole.bytes, rareBranches: rareBranches.map((offset) => offset + headerSize) };
   }
 }

@@ -1,6 +1,6 @@
 import { Builder } from './builder.js';
+import { ByteWriter } from './byte-writer.js';
 import { type EncodedFunction, FunctionEncoder } from './function-encoder.js';
-import { unsigned } from './leb128.js';
 import { Control, TYPE_CODES } from './opcodes.js';
 import type { FunctionReference, Signature } from './statement.js';
 
@@ -21,12 +21,10 @@ const Kind = { function: 0, table: 1, memory: 2 } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_NAMES = 1;
-
-const concatenate = (parts: readonly (readonly number[])[]): number[] => ([] as number[]).concat(...parts);
-const list = (items: readonly (readonly number[])[]): number[] => concatenate([unsigned(items.length), ...items]);
-const sized = (bytes: readonly number[]): number[] => unsigned(bytes.length).concat(bytes);
-const text = (name: string): number[] => sized(Array.from(name, (character) => character.charCodeAt(0)));
-const section = (id: number, ...parts: number[][]): number[] => [id].concat(sized(concatenate(parts)));
+const NO_MAXIMUM = 0;
+const MEMORY_PAGES = 65536;
+const ACTIVE_SEGMENT = 2;
+const UNLIKELY = [1, 0];
 
 /** A WebAssembly module. It imports `memory`, and its functions, from the namespace `emu`. */
 export class ModuleBuilder {
@@ -63,22 +61,26 @@ export class ModuleBuilder {
         throw new Error(`cannot encode ${name}: ${String(cause)}`, { cause });
       }
     });
-    const imports = this.importSection();
-    const declarations = list(this.functions.map(({ signature }) => unsigned(this.typeIndex(signature))));
-    const names = list(this.functions.map(({ index, name }) => unsigned(index).concat(text(name))));
-    const tableTypes = this.tables.map(({ entries }) => [FUNCTION_REFERENCE, 0, ...unsigned(entries.length)]);
-    const sections = [
-      this.typeSection(),
-      imports,
-      section(Section.function, declarations),
-      section(Section.table, list(tableTypes)),
-      this.exportSection(),
-      this.elementSection(),
-      this.branchHintSection(bodies),
-      section(Section.code, list(bodies.map(({ bytes }) => sized(bytes)))),
-      section(Section.custom, text('name'), section(FUNCTION_NAMES, names)),
-    ];
-    return Uint8Array.from(concatenate([HEADER, ...sections]));
+    for (const { signature } of [...this.imports.values(), ...this.functions]) this.typeIndex(signature);
+
+    const out = new ByteWriter();
+    const section = (id: number, write: () => void) => {
+      out.push(id);
+      out.sized(write);
+    };
+    out.append(HEADER);
+    section(Section.type, () => this.writeTypes(out));
+    section(Section.import, () => this.writeImports(out));
+    section(Section.function, () =>
+      out.list(this.functions, ({ signature }) => out.unsigned(this.typeIndex(signature))),
+    );
+    section(Section.table, () => this.writeTables(out));
+    section(Section.export, () => this.writeExports(out));
+    section(Section.element, () => this.writeElements(out));
+    section(Section.custom, () => this.writeBranchHints(out, bodies));
+    section(Section.code, () => out.list(bodies, ({ bytes }) => out.sized(() => out.append(bytes))));
+    section(Section.custom, () => this.writeNames(out));
+    return out.bytes;
   }
 
   private typeIndex(signature: Signature): number {
@@ -88,43 +90,66 @@ export class ModuleBuilder {
     return type.index;
   }
 
-  private typeSection(): number[] {
-    const types = [...this.types.values()].map(({ signature: { parameters, result } }) => [
-      FUNCTION_TYPE,
-      ...sized(parameters.map((type) => TYPE_CODES[type])),
-      ...sized(result ? [TYPE_CODES[result]] : []),
-    ]);
-    return section(Section.type, list(types));
-  }
-
-  private importSection(): number[] {
-    const entry = (name: string, ...description: number[]) => concatenate([text('emu'), text(name), description]);
-    const functions = [...this.imports].map(([name, { signature }]) =>
-      entry(name, Kind.function, ...unsigned(this.typeIndex(signature))),
-    );
-    return section(Section.import, list([entry('memory', Kind.memory, 0, ...unsigned(65536)), ...functions]));
-  }
-
-  private exportSection(): number[] {
-    const functions = this.exported.map(({ name, index }) => [...text(name), Kind.function, ...unsigned(index)]);
-    const tables = this.tables.map(({ name }, index) => [...text(name), Kind.table, index]);
-    return section(Section.export, list([...functions, ...tables]));
-  }
-
-  private elementSection(): number[] {
-    const segments = this.tables.map(({ entries }, table) => {
-      const activeAtZero = [2, table, Control.i32Const, 0, Control.end, Kind.function];
-      return activeAtZero.concat(list(entries.map(({ index }) => unsigned(index))));
+  private writeTypes(out: ByteWriter): void {
+    out.list([...this.types.values()], ({ signature: { parameters, result } }) => {
+      out.push(FUNCTION_TYPE);
+      for (const types of [parameters, result ? [result] : []]) out.list(types, (type) => out.push(TYPE_CODES[type]));
     });
-    return section(Section.element, list(segments));
+  }
+
+  private writeImports(out: ByteWriter): void {
+    out.list([['memory', undefined] as const, ...this.imports], ([name, imported]) => {
+      out.text('emu');
+      out.text(name);
+      out.append(imported ? [Kind.function] : [Kind.memory, NO_MAXIMUM]);
+      out.unsigned(imported ? this.typeIndex(imported.signature) : MEMORY_PAGES);
+    });
+  }
+
+  private writeTables(out: ByteWriter): void {
+    out.list(this.tables, ({ entries }) => {
+      out.append([FUNCTION_REFERENCE, NO_MAXIMUM]);
+      out.unsigned(entries.length);
+    });
+  }
+
+  private writeExports(out: ByteWriter): void {
+    const functions = this.exported.map(({ name, index }) => ({ name, kind: Kind.function, index }));
+    const tables = this.tables.map(({ name }, index) => ({ name, kind: Kind.table, index }));
+    out.list([...functions, ...tables], ({ name, kind, index }) => {
+      out.text(name);
+      out.push(kind);
+      out.unsigned(index);
+    });
+  }
+
+  private writeElements(out: ByteWriter): void {
+    out.list(this.tables, ({ entries }, table) => {
+      out.append([ACTIVE_SEGMENT, table, Control.i32Const, 0, Control.end, Kind.function]);
+      out.list(entries, ({ index }) => out.unsigned(index));
+    });
   }
 
   /** An engine that does not know this section ignores it. */
-  private branchHintSection(bodies: readonly EncodedFunction[]): number[] {
-    const unlikely = [1, 0];
-    const hints = bodies.map(({ rareBranches }, position) =>
-      unsigned(this.functions[position].index).concat(list(rareBranches.map((at) => unsigned(at).concat(unlikely)))),
+  private writeBranchHints(out: ByteWriter, bodies: readonly EncodedFunction[]): void {
+    out.text('metadata.code.branch_hint');
+    out.list(bodies, ({ rareBranches }, position) => {
+      out.unsigned(this.functions[position].index);
+      out.list(rareBranches, (offset) => {
+        out.unsigned(offset);
+        out.append(UNLIKELY);
+      });
+    });
+  }
+
+  private writeNames(out: ByteWriter): void {
+    out.text('name');
+    out.push(FUNCTION_NAMES);
+    out.sized(() =>
+      out.list(this.functions, ({ index, name }) => {
+        out.unsigned(index);
+        out.text(name);
+      }),
     );
-    return section(Section.custom, text('metadata.code.branch_hint'), list(hints));
   }
 }

@@ -37,16 +37,25 @@ const plain = numberOpcodes({
   0xc0: 'i32: extend8_s extend16_s i64: extend8_s extend16_s extend32_s',
 });
 const prefixed = numberOpcodes({ 0: `i32: ${saturating} i64: ${saturating}` });
+const vector = numberOpcodes({ 0x00: 'v128: load', 0x0b: 'v128: store' });
 
-const encodings = new Map<string, readonly number[]>([
-  ...[...plain].map(([name, opcode]) => [name, [opcode]] as const),
-  ...[...prefixed].map(([name, opcode]) => [name, [0xfc, opcode]] as const),
-  ['v128.load', [0xfd, 0x00]],
-  ['v128.store', [0xfd, 0x0b]],
-]);
+const encodings = new Map<string, Map<string, readonly number[]>>(
+  Object.keys(TYPE_CODES).map((type) => [type, new Map()]),
+);
+
+for (const [prefix, opcodes] of [
+  [[], plain],
+  [[0xfc], prefixed],
+  [[0xfd], vector],
+] as const) {
+  opcodes.forEach((opcode, name) => {
+    const dot = name.indexOf('.');
+    encodings.get(name.slice(0, dot))?.set(name.slice(dot + 1), [...prefix, opcode]);
+  });
+}
 
 export function encodingOf(type: Type, name: string): readonly number[] {
-  const encoding = encodings.get(`${type}.${name}`);
+  const encoding = encodings.get(type)?.get(name);
   if (!encoding) throw new TypeError(`WebAssembly has no ${type}.${name}`);
   return encoding;
 }

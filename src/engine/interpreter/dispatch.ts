@@ -96,9 +96,9 @@ export function defineRunInstruction(module: ModuleBuilder): FunctionReference {
   const address = code.load('i64', NEXT_ADDRESS);
   code.store({ offset: state.currentAddress }, address);
   code.store({ offset: state.currentLength }, i32(0));
-  const visits = { base: address.low.shiftRight(1).and(VISIT_SLOTS - 1), offset: state.visits, size: 1 };
+  const visits = { base: address.low.and(2 * VISIT_SLOTS - 2), offset: state.visits, size: 2 };
   const earlier = code.load('i32', visits);
-  code.store(visits, earlier.add(earlier.below(255)));
+  code.store(visits, earlier.add(earlier.below(0xffff)));
   const bits = code.call(storage.fetch, address);
   const length = bits.shiftRight(46).low.add(3).and(6);
   code.store({ offset: state.currentLength }, length);
