@@ -7,6 +7,7 @@
  */
 import { suitsSequences } from './cases.js';
 import { GENERAL_DEVIATIONS } from './general-deviations.js';
+import { FLOAT_DEVIATIONS } from './float-deviations.js';
 import { ALL_FIELDS } from './state.js';
 
 /** Rows that cannot run as a case at all. */
@@ -17,6 +18,7 @@ export const NOT_RUN = [
 
 export const DEVIATIONS = [
   ...GENERAL_DEVIATIONS,
+  ...FLOAT_DEVIATIONS,
   { mnemonics: /vcksm/, reason: 'QEMU gives wrong sums, even where nothing carries.' },
   { mnemonics: /v(l|st)rlr?/, reason: 'QEMU lacks the vector packed-decimal facility, which these belong to.' },
   {
