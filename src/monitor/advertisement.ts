@@ -12,7 +12,7 @@ const KEPT_WITHOUT_OPCODES = ['etf2eh', 'etf3eh', 'csst2', 'interlocked-access2'
 
 /** What a compiler may use in any code built with `-march`, which is what AT_PLATFORM's library folders hold. */
 const USED_BY_COMPILERS = [
-  ...['n3', 'ldisp', 'eimm', 'fp-support-sign-handling', 'fpr-gr-transfer', 'ge', 'execute-extensions'],
+  ...['ldisp', 'eimm', 'fp-support-sign-handling', 'fpr-gr-transfer', 'ge', 'execute-extensions'],
   ...['fpe', 'distinct-operands', 'high-word', 'interlocked-access', 'loc', 'popcnt'],
   ...['execution-hint', 'load-and-trap', 'mie', 'loc2', 'lzrb', 'vx', 'mie2', 'vxe', 'mie3', 'vxe2', 'nnpa'],
 ];

@@ -46,6 +46,6 @@ export const UNFINISHED = ['te', 'vxp'];
 export const BASE = 'base';
 
 export function oldestModelWith(wanted: Iterable<string>): CpuModel {
-  const names = [...wanted];
+  const names = [...wanted].filter((name) => name !== PACK_FACILITY.name);
   return models.find((model) => names.every((name) => model.facilities.includes(name))) ?? modelNamed('max');
 }

@@ -1,13 +1,14 @@
 /** What emu has, as the rows that `emu list` prints. */
 import type { InstructionSpec } from '../isa/instruction.js';
-import { facilities, instructions, models } from '../isa/tables.js';
-import { facilityNamed } from '../monitor/models.js';
+import { facilities, models } from '../isa/tables.js';
+import { facilityNamed, PACK_FACILITY } from '../monitor/models.js';
 import type { Monitor } from '../monitor/monitor.js';
 import { printable } from './text.js';
 
 export type Row = Readonly<Record<string, string | number | boolean | readonly (string | number)[]>>;
 
-function statusOf({ privileged, operation }: InstructionSpec): string {
+function statusOf({ facility, privileged, operation }: InstructionSpec): string {
+  if (facility === PACK_FACILITY.name) return 'implemented';
   return privileged ? 'privileged' : operation === undefined ? 'missing' : 'implemented';
 }
 
@@ -32,9 +33,9 @@ export const catalogue = {
     })),
 
   instructions: (monitor) =>
-    instructions
+    monitor.instructions.instructions
       .toSorted((left, right) => (left.mnemonic < right.mnemonic ? -1 : 1))
-      .filter(({ facility }) => monitor.model.facilities.includes(facility))
+      .filter(({ facility }) => facility === PACK_FACILITY.name || monitor.model.facilities.includes(facility))
       .map((spec) => ({
         mnemonic: spec.mnemonic,
         opcode: spec.opcode,
@@ -46,7 +47,7 @@ export const catalogue = {
 
   /** One row for a program that serves every element size, and else one for each size. */
   simulations: (monitor) =>
-    instructions
+    monitor.instructions.instructions
       .filter((spec) => monitor.isExtended(spec) && monitor.executes(spec.facility))
       .flatMap((spec) => {
         const sizes = monitor.simulations.dependsOnSize(spec)

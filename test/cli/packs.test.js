@@ -28,9 +28,14 @@ t.test("the manual's commands give what it shows", async (t) => {
 t.test('the statistics and the fatal message know a new instruction', async (t) => {
   const digest = createHash('sha256').update(gcdText).digest('hex');
   const pinned = emu(['run', '--stats', '--pack', `${GCD}@sha256:${digest}`, 'samples/packs/gcd.s']);
-  t.match(pinned, { status: 21, stderr: /total +4\n.*extended +1\n.*gcdgr +1\n/s });
+  t.match(pinned, { status: 21, stderr: /total +4\n.*extended +1\n.*gcdgr +1\n.*needed: z900/s });
   const unsimulated = emu(['run', '--no-simulate', '--pack', GCD, 'samples/packs/gcd.s']);
   t.match(unsimulated, { status: 132, stderr: /gcdgr %r2,%r8,%r9\n.*--no-simulate/ });
+});
+
+t.test("the list of simulations shows a pack's programs", async (t) => {
+  const rows = JSON.parse(emu(['list', 'simulations', '--json', '--pack', GCD]).stdout);
+  t.match(rows.at(-1), { mnemonic: 'gcdgr', facility: 'pack', origin: `${GCD}:13` });
 });
 
 t.test('a later pack wins, and a program that never returns ends the run with its line', async (t) => {

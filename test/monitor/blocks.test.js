@@ -109,6 +109,18 @@ t.test('an opcode that has run still traps with bits that the model lacks', asyn
   t.match(cpu.engine.counts, { total: 2, untranslatable: 1 });
 });
 
+t.test('STFLE reports what is advertised, and a shared bit needs all its facilities', async (t) => {
+  const stfle = (options, doublewords = 4) => execute('stfle 0(%r5)', { r0: doublewords - 1, r5: DATA }, options);
+  const hasBit = (bit, options) => (stfle(options).bytes(DATA + (bit >> 3), 1)[0] & (0x80 >> (bit & 7))) !== 0;
+  t.same(
+    [hasBit(129, { cpu: 'z13' }), hasBit(129, { cpu: 'zEC12' }), hasBit(129, { block: 'vl' })],
+    [true, false, false],
+  );
+  t.same([hasBit(45, {}), hasBit(45, { block: 'high-word' })], [true, false]);
+  const short = stfle({ cpu: 'z13' }, 1);
+  t.same([short.cc, short.r(0), short.bytes(DATA + 8, 16)], [3, 2n, Buffer.alloc(16)]);
+});
+
 t.test('a shared bit of AT_HWCAP needs all its facilities', async (t) => {
   t.ok(hardwareCapabilitiesOf(advertisedWithout('z13')) & hwcapOf('dfp'));
   t.notOk(hardwareCapabilitiesOf(advertisedWithout('z13', 'pfpo')) & hwcapOf('dfp'));
@@ -122,7 +134,9 @@ t.test('AT_PLATFORM promises no more than is advertised', async (t) => {
   t.equal(platform('max', 'nnpa'), 'z15');
   t.equal(platform('max', 'mgrk'), 'z13');
   t.equal(platform('z13', 'cdftr'), 'z13', 'a decimal conversion counts against decimal floating point');
-  t.equal(new Monitor({ simulate: false }).platform, new Monitor({ cpu: 'z196' }).platform);
+  t.equal(new Monitor({ simulate: false }).platform, 'z196');
+  t.equal(new Monitor({ cpu: 'z15' }).platform, 'z15');
+  t.equal(new Monitor({ block: 'mgrk' }).platform, 'z13');
 });
 
 t.test('of the facilities without problem-state opcodes, only those that emu provides are advertised', async (t) => {

@@ -41,7 +41,7 @@ t.test('removing or amending a simulation program changes the very next executio
 });
 
 t.test('a facility that does not execute is not advertised', async (t) => {
-  t.ok(new Monitor({ cpu: 'z990' }).advertised.has('n3'));
+  t.ok(new Monitor({ cpu: 'z990' }).advertised.has('ldisp'));
   t.notOk(new Monitor({ cpu: 'z990' }).advertised.has('eimm'));
   t.notOk(new Monitor({ simulate: false }).advertised.has('vx'));
   t.notOk(new Monitor().advertised.has('dflt'));
