@@ -1,9 +1,11 @@
 // Drives the kernel as a guest would, without needing any instruction but SVC.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SystemCallNumber } from '#emu/linux/abi/system-call-numbers.js';
 import { mmapArguments } from '#emu/linux/abi/process.js';
 import { encode } from '#emu/linux/abi/structure.js';
 import { Kernel } from '#emu/linux/kernel.js';
 import { programFromBytes } from '#emu/linux/program.js';
+import { resumeSystemCall } from '#emu/linux/syscalls/dispatch.js';
 import { Monitor } from '#emu/monitor/monitor.js';
 
 export const CODE = 0x10000;
@@ -42,7 +44,14 @@ export async function startGuest({ code = '0a00 0a01', args, environment, ...opt
     kernel.supervisorCall(0);
     return Number(BigInt.asIntN(64, registers.general(2)));
   };
+  /** For a call that waits for the host. */
+  const callAndWait = async (name, ...values) => {
+    const thread = kernel.runningThread;
+    for (call(name, ...values); thread.blockedCall; resumeSystemCall(thread)) await sleep(1);
+    return Number(BigInt.asIntN(64, registers.general(2)));
+  };
   return {
+    callAndWait,
     kernel,
     process,
     registers,

@@ -2,7 +2,6 @@ import { fsyncSync, lstatSync, readdirSync } from 'node:fs';
 import { type ByteString, bytesOf } from '../abi/byte-string.js';
 import { errnoOf, fail } from '../abi/errno.js';
 import { FileType } from '../abi/files.js';
-import type { HostDescriptor } from './host-descriptor.js';
 import { HostBackedFile } from './host-file.js';
 import { Listing } from './listing.js';
 import type { DirectoryEntry } from './open-file.js';
@@ -14,10 +13,6 @@ export class HostDirectory extends HostBackedFile {
     (name) => this.describe(name),
   );
   declare path: ByteString;
-
-  constructor(host: HostDescriptor, flags: number, path: ByteString) {
-    super(host, flags, path);
-  }
 
   override read(): never {
     return fail('EISDIR');
