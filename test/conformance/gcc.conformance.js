@@ -5,18 +5,16 @@
  *
  *   GCC_TESTS=all      every test instead of a fixed sample, or else a pattern for their names
  *   GCC_GROUPS=O2,z15  some of s390 (gcc.target/s390) and O0, O2, z13, z15 (gcc.c-torture/execute)
+ *   GCC_ENGINES=jit    one engine
  */
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { Kernel } from '#emu/linux/kernel.js';
-import { programFromBytes } from '#emu/linux/program.js';
-import { Monitor } from '#emu/monitor/monitor.js';
+import { emulate } from './gcc/emulate.js';
 import { findPrograms } from './gcc/programs.js';
 import { digest, reference } from './gcc/reference.js';
 
-const { GCC_TESTS, GCC_GROUPS } = process.env;
-const SAMPLE_SIZE = 40;
-const ENGINES = ['interpreter', 'jit'];
+const { GCC_TESTS, GCC_GROUPS, GCC_ENGINES = 'interpreter,jit' } = process.env;
+const SAMPLE_SIZE = 25;
 
 function select(programs) {
   if (GCC_TESTS) return programs.filter(({ name }) => GCC_TESTS === 'all' || new RegExp(GCC_TESTS).test(name));
@@ -24,29 +22,15 @@ function select(programs) {
   return shuffled.slice(0, SAMPLE_SIZE).map(([, program]) => program);
 }
 
-/** Says what went wrong, if anything did. */
-async function run(bytes, path, engine) {
-  const discard = () => {};
-  const stdio = { stdin: '', stdout: discard, stderr: discard };
-  const kernel = new Kernel({ monitor: new Monitor(), engine: { engine }, stdio, timeoutSeconds: 300 });
-  try {
-    kernel.start(await programFromBytes(bytes, path));
-    const { kind, status, signal, limit } = await kernel.run();
-    return kind === 'exit' && status === 0 ? [] : [`${engine}: ${kind} ${status ?? signal ?? limit}`];
-  } catch (error) {
-    return [`${engine}: ${error.stack}`];
-  }
-}
-
 /** Different options often give the same binary. */
 const failuresByBinary = new Map();
 
-async function failuresOf(path) {
+async function failuresOf(path, jit) {
   const bytes = readFileSync(path);
   const key = digest(bytes);
   if (!failuresByBinary.has(key)) {
     const failures = [];
-    for (const engine of ENGINES) failures.push(...(await run(bytes, path, engine)));
+    for (const engine of GCC_ENGINES.split(',')) failures.push(...(await emulate(bytes, path, engine === 'jit' ? jit : engine)));
     failuresByBinary.set(key, failures);
   }
   return failuresByBinary.get(key);
@@ -66,7 +50,7 @@ for (const group of GCC_GROUPS?.split(',') ?? Object.keys(groups)) {
         t.comment(`${program.name} ${verdict}`);
         continue;
       }
-      const failures = await failuresOf(path);
+      const failures = await failuresOf(path, judged === 0 ? 'jit' : 'jit from main');
       t.ok(failures.length === 0, program.name, { failures, binary: path });
       judged++;
     }

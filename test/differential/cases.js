@@ -4,6 +4,7 @@ import { builtInInstructions } from '#emu/isa/tables.js';
 import { Draft } from './draft.js';
 import { Random } from './random.js';
 import { rowNamed } from './rows.js';
+import { cryptoShapers } from './shapers/crypto.js';
 import { generalShapers } from './shapers/general.js';
 import { storageShapers } from './shapers/storage.js';
 import { floatShapers } from './shapers/float.js';
@@ -15,7 +16,7 @@ import { toBytes } from './values.js';
 export const EDGE_VECTOR_REGISTERS = [0, 15, 16, 31];
 export const PLAIN_CASES = 5;
 
-const shapers = [...generalShapers, ...storageShapers, ...floatShapers, ...vectorShapers];
+const shapers = [...generalShapers, ...storageShapers, ...floatShapers, ...vectorShapers, ...cryptoShapers];
 const BRANCH_ON_CONDITION = rowNamed('brc');
 
 export const isBranch = ({ table }) => table === 'general/branch';

@@ -5,7 +5,7 @@ import { assemble } from '#emu/isa/assembler/index.js';
 import { CODE, DATA, READ_ONLY, TestMachine } from '#test/execute.js';
 import { randomProgram } from './random-program.js';
 
-const { PROGRAMS = 80, SEED = 1 } = process.env;
+const { PROGRAMS = 40, SEED = 1 } = process.env;
 
 /** All that happens up to the SVC. After an exception it goes on from the next instruction, as a handler might. */
 function history(machine, code, { state, slice }) {

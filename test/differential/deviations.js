@@ -8,6 +8,7 @@
 import { suitsSequences } from './cases.js';
 import { GENERAL_DEVIATIONS } from './general-deviations.js';
 import { FLOAT_DEVIATIONS } from './float-deviations.js';
+import { SHA_512 } from './shapers/crypto.js';
 import { ALL_FIELDS } from './state.js';
 
 /** Rows that cannot run as a case at all. */
@@ -19,6 +20,12 @@ export const NOT_RUN = [
 export const DEVIATIONS = [
   ...GENERAL_DEVIATIONS,
   ...FLOAT_DEVIATIONS,
+  { mnemonics: /kmc?|kmac/, reason: 'QEMU has no ciphers. Hercules judges them.' },
+  {
+    mnemonics: /k[il]md/,
+    when: ({ before, after }) => (before.general(0) & 0xffn) !== BigInt(SHA_512) || !after.completed,
+    reason: 'QEMU has only SHA-512, and does not keep count of what it did before a fault.',
+  },
   { mnemonics: /vcksm/, reason: 'QEMU gives wrong sums, even where nothing carries.' },
   { mnemonics: /v(l|st)rlr?/, reason: 'QEMU lacks the vector packed-decimal facility, which these belong to.' },
   {

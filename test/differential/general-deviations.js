@@ -14,6 +14,11 @@ export const GENERAL_DEVIATIONS = [
   { mnemonics: /stck[ef]?/, ignore: ['memory'], reason: 'They store the time.' },
   { mnemonics: /ectg/, reason: "One result is a time, and QEMU takes the operands' addresses for their contents." },
   {
+    mnemonics: /tr[ot][ot]/,
+    when: ({ fields, before }) => before.general(fields.R1 | 1) === 0n,
+    reason: 'With a length of zero, QEMU runs on until it faults.',
+  },
+  {
     mnemonics: /trot/,
     when: ({ fields }) => fields.M3 % 2 === 0,
     reason: 'QEMU tests only one byte of the test character.',

@@ -52,7 +52,7 @@ function translate(draft) {
 }
 
 /** Puts bytes in storage, with their address in the register that a field names. */
-function addressInRegister(draft, number, bytes, alignment) {
+export function addressInRegister(draft, number, bytes, alignment) {
   const address = draft.place(bytes.length, alignment);
   draft.store(address, bytes);
   draft.setGeneral(number, address);
@@ -62,7 +62,7 @@ function addressInRegister(draft, number, bytes, alignment) {
 const inRegister = (draft, name, bytes) => addressInRegister(draft, draft.choose(name, draft.freeRegister()), bytes);
 
 /** An even-odd pair with the address and the length. */
-function inPair(draft, name, bytes, lengthRegister = BigInt(bytes.length)) {
+export function inPair(draft, name, bytes, lengthRegister = BigInt(bytes.length)) {
   const even = draft.choosePair(name);
   draft.setGeneral(even + 1, lengthRegister);
   return addressInRegister(draft, even, bytes);
