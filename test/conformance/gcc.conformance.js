@@ -30,7 +30,8 @@ async function failuresOf(path, jit) {
   const key = digest(bytes);
   if (!failuresByBinary.has(key)) {
     const failures = [];
-    for (const engine of GCC_ENGINES.split(',')) failures.push(...(await emulate(bytes, path, engine === 'jit' ? jit : engine)));
+    for (const engine of GCC_ENGINES.split(','))
+      failures.push(...(await emulate(bytes, path, engine === 'jit' ? jit : engine)));
     failuresByBinary.set(key, failures);
   }
   return failuresByBinary.get(key);

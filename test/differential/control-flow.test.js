@@ -29,7 +29,11 @@ function history(machine, code, { state, slice }) {
 
 t.setTimeout(0);
 t.test('the engines agree on results, faults, counts and preemption points in random programs', async (t) => {
-  const machines = { interpreter: new TestMachine('interpreter'), jit: new TestMachine('jit'), observed: new TestMachine('jit') };
+  const machines = {
+    interpreter: new TestMachine('interpreter'),
+    jit: new TestMachine('jit'),
+    observed: new TestMachine('jit'),
+  };
   let observed = 0;
   machines.observed.processor.addObserver({ afterInstruction: () => observed++ });
   let [faults, preemptions] = [0, 0];
@@ -44,7 +48,9 @@ t.test('the engines agree on results, faults, counts and preemption points in ra
       const step = found.findIndex((snapshot, index) => !isDeepStrictEqual(snapshot, expected[index]));
       if (step < 0) continue;
       // The machines carry counts and registers on, so later programs would all differ too.
-      t.strictSame(found[step], expected[step], `program ${number}, ${name}, stop ${step}`, { program: program.source });
+      t.strictSame(found[step], expected[step], `program ${number}, ${name}, stop ${step}`, {
+        program: program.source,
+      });
       return;
     }
   }

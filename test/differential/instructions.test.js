@@ -15,7 +15,10 @@ for (const table of new Set(rows.map((row) => row.table))) {
     const [failures, unlike] = [[], []];
     for (const row of rows.filter((candidate) => candidate.table === table)) {
       const results = recordedCases(row).map((testCase) => comparison.run(testCase));
-      const digest = digestOf(results, results.map(({ after }) => after));
+      const digest = digestOf(
+        results,
+        results.map(({ after }) => after),
+      );
       failures.push(...failuresOf(results));
       if (isComparedWithQemu(row) && digest !== recording[row.mnemonic]) unlike.push(row.mnemonic);
     }
@@ -29,5 +32,8 @@ t.test('the engines agree on random sequences, which run in translated code', as
   const results = Array.from({ length: 400 }, (_, number) => comparison.run(sequenceCase(members, 'quick', number)));
   const sum = (name) => results.reduce((all, { after }) => all + after[name], 0);
   t.same(failuresOf(results), []);
-  t.ok(sum('translated') > sum('executed') / 3, `${sum('translated')} of ${sum('executed')} instructions were translated`);
+  t.ok(
+    sum('translated') > sum('executed') / 3,
+    `${sum('translated')} of ${sum('executed')} instructions were translated`,
+  );
 });

@@ -13,7 +13,9 @@ const digests = {};
 for (const [position, { mnemonic }] of rows.entries()) {
   const results = cases[position].map((testCase) => comparison.run(testCase));
   const expected = states.splice(0, results.length);
-  const failures = results.flatMap((result, index) => result.failure ?? differenceFromQemu(result, expected[index]) ?? []);
+  const failures = results.flatMap(
+    (result, index) => result.failure ?? differenceFromQemu(result, expected[index]) ?? [],
+  );
   for (const failure of failures) console.error(failure);
   if (failures.length > 0) process.exitCode = 1;
   if (failures.length === 0 || !expected.includes(undefined)) digests[mnemonic] = digestOf(results, expected);
