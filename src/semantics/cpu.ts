@@ -83,7 +83,10 @@ export abstract class Cpu {
   abstract raiseIf(condition: Value, code: InterruptionCode, details?: Raise): void;
   /** Whether the model has a facility that added to this instruction, such as a mask bit. */
   abstract has(facility: string): Value;
-  /** Raises a specification exception that names the facility, if the condition holds and the model lacks it. */
+  /**
+   * Raises a specification exception that names the facility, if the condition holds and the model lacks it. This is for
+   * the values of operands: the monitor has already judged the instruction's own bits.
+   */
   abstract requireIf(condition: Value, facility: string): void;
 
   /** Runs `body` for as long as it returns a true value. Carry state from round to round in a `variable`. */

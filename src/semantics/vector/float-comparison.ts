@@ -33,9 +33,8 @@ function comparison(orders: readonly number[], test: 'equals' | 'greater' | 'atL
   return vectorFloatOperation({
     inputs: ['left', 'right'],
     controls: SINGLE_ELEMENT | SIGNAL_ON_QUIET_NAN,
-    check: (cpu, { controls, flags }) => {
+    check: (cpu, { flags }) => {
       cpu.raiseIf(flags.number.above(SET_CONDITION_CODE), Interruption.specification);
-      cpu.requireIf(controls.number.and(SIGNAL_ON_QUIET_NAN).isNonZero(), 'vxe');
     },
     software: ({ context, inputs: [left, right] }, { controls }) =>
       orders.includes(compare(context, left, right, (controls.number & SIGNAL_ON_QUIET_NAN) !== 0)) ? -1n : 0n,

@@ -26,19 +26,19 @@ export const vectorLoadFloatInteger = conversion(fast.roundToIntegral, {
 });
 
 export const vectorFloatLoadLengthened = conversion(fast.changeFormat, {
-  formats: { [FormatCode.short]: 'vx', [FormatCode.long]: 'vxe' },
+  formats: [FormatCode.short, FormatCode.long],
   growth: 2,
   controls: SINGLE_ELEMENT,
   software: ({ context, format, inputs }) => software.changeFormat(context, format, ...inputs),
 });
 
 export const vectorFloatLoadRounded = conversion(fast.changeFormat, {
-  formats: { [FormatCode.long]: 'vx', [FormatCode.extended]: 'vxe' },
+  formats: [FormatCode.long, FormatCode.extended],
   growth: 1 / 2,
   software: ({ context, format, inputs }) => software.changeFormat(context, format, ...inputs),
 });
 
-const INTEGER_FORMATS = { [FormatCode.short]: 'vxe2', [FormatCode.long]: 'vx' };
+const INTEGER_FORMATS = [FormatCode.short, FormatCode.long];
 
 function fromInteger(signed: boolean): Operation {
   return conversion((path, source, bits) => fast.fromInteger(path, source.reinterpret(), bits, signed), {

@@ -30,8 +30,8 @@ export interface Element {
 export interface VectorFloatDefinition {
   /** The roles of the vector inputs. */
   readonly inputs: readonly string[];
-  /** The facility that brought each format of the inputs. */
-  readonly formats?: Readonly<Record<number, string>>;
+  /** The formats that the inputs may have. */
+  readonly formats?: readonly number[];
   /** How many times as long a result is as an input. */
   readonly growth?: number;
   /** The bits of `controls` that may be set. An instruction without the single-element control has only element 0. */
@@ -46,7 +46,7 @@ export interface VectorFloatDefinition {
 }
 
 const DEFAULTS: Required<Pick<VectorFloatDefinition, 'formats' | 'growth' | 'controls'>> = {
-  formats: { [FormatCode.short]: 'vxe', [FormatCode.long]: 'vx', [FormatCode.extended]: 'vxe' },
+  formats: [FormatCode.short, FormatCode.long, FormatCode.extended],
   growth: 1,
   controls: SINGLE_ELEMENT,
 };
@@ -60,8 +60,7 @@ function stage(definition: CompleteDefinition): Stage {
     cpu.raiseIf(controls.and(~definition.controls).isNonZero(), Interruption.specification);
     definition.check?.(cpu, operands);
     const path = new FastPath(cpu, rounding?.number, rounding && controls.and(SUPPRESS_INEXACT));
-    cpu.specialize(operands.format.number, Object.keys(definition.formats).map(Number), (formatCode) => {
-      cpu.requireIf(i32(1), definition.formats[formatCode]);
+    cpu.specialize(operands.format.number, definition.formats, (formatCode) => {
       const [bits, resultBits] = [bitsOf(formatCode), bitsOf(formatCode) * definition.growth];
       if (Math.max(bits, resultBits) === 128) return cpu.deferIf(i32(1));
       const fast = (single: boolean) => () =>

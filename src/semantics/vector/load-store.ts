@@ -56,7 +56,6 @@ const loadElementAndZero = (sizes: readonly number[]) =>
   operation((cpu, operands) => {
     cpu.specialize(operands.size.number, [...sizes, LEFT_ALIGNED_WORD], (size) => {
       const leftAligned = size === LEFT_ALIGNED_WORD;
-      if (leftAligned) cpu.requireIf(i32(1), 'vxe');
       const element = fetchElement(new Elements(leftAligned ? WORD : size), operands, cpu).toUnsigned('i64');
       operands.target.write(leftAligned ? fromDoublewords(element.shiftLeft(32), i64(0)) : endingInByte7(element));
     });

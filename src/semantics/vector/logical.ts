@@ -1,8 +1,8 @@
 /** Bitwise operations and bit counts. */
-import { i32, type Value } from '../../ir/value.js';
+import { type Value } from '../../ir/value.js';
 import { operation } from '../operation.js';
 import { and, andNot, not, or, xor } from './bytes.js';
-import { BYTE, bytes, type Elements, elementwise, UP_TO_DOUBLEWORD } from './elements.js';
+import { bytes, type Elements, elementwise, UP_TO_DOUBLEWORD } from './elements.js';
 import { sumWithin } from './sums.js';
 
 const bitwise = (combine: (left: Value, right: Value) => Value) =>
@@ -19,10 +19,9 @@ export const vectorNotExclusiveOr = bitwise((left, right) => not(xor(left, right
 
 const countOnes = (elements: Elements, vector: Value) => sumWithin(elements.size, bytes, bytes.apply('popcnt', vector));
 
-export const vectorPopulationCount = elementwise(UP_TO_DOUBLEWORD, (elements, { source }, cpu) => {
-  if (elements.size !== BYTE) cpu.requireIf(i32(1), 'vxe');
-  return countOnes(elements, source.value);
-});
+export const vectorPopulationCount = elementwise(UP_TO_DOUBLEWORD, (elements, { source }) =>
+  countOnes(elements, source.value),
+);
 
 export const vectorCountLeadingZeros = elementwise(UP_TO_DOUBLEWORD, (elements, { source }) => {
   let fromLeftmostOne = source.value;

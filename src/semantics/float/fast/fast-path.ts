@@ -20,7 +20,6 @@ export class FastPath {
   ) {
     const control = cpu.floatControl;
     cpu.raiseIf(modifier.equals(2).or(modifier.above(Rounding.down)), Interruption.specification);
-    cpu.requireIf(modifier.equals(Rounding.forShorterPrecision), 'fpe');
     const isCurrent = modifier.equals(Rounding.current);
     const isNearest = control.and(Control.binaryRounding).isZero();
     this.roundsToNearest = select(isCurrent, isNearest, modifier.equals(Rounding.nearestEven));
