@@ -60,7 +60,7 @@ function prepare(workloads) {
     ]);
   }
   if (workloads.some(needsSysroot) && !existsSync(places.ROOT)) {
-    execFileSync(join(project, 'bin/make-sysroot'), [places.ROOT], { stdio: ['ignore', 'ignore', 'inherit'] });
+    execFileSync(join(project, 'bin/emu-make-sysroot'), [places.ROOT], { stdio: ['ignore', 'ignore', 'inherit'] });
   }
 }
 

@@ -1,10 +1,12 @@
 import { disassemble } from '../isa/disassembler.js';
 import type { Process } from '../linux/process.js';
-import type { ObservedInstruction, Observer } from '../machine/observer.js';
+import type { InstructionClass, ObservedInstruction, Observer } from '../machine/observer.js';
 import type { Output } from './output.js';
 import { hex, instructionBytes, symbolText } from './text.js';
 
 const MAX_REMEMBERED = 1 << 16;
+
+export type Palette = Readonly<Record<InstructionClass, (text: string) => string>>;
 
 /** Writes a line for each instruction as it begins, so one that faults is the last line. */
 export class TextTrace implements Observer {
@@ -14,6 +16,7 @@ export class TextTrace implements Observer {
   constructor(
     private readonly process: Process,
     private readonly output: Output,
+    private readonly palette?: Palette,
   ) {}
 
   beforeInstruction(instruction: ObservedInstruction): void {
@@ -37,7 +40,7 @@ export class TextTrace implements Observer {
       symbolText(this.process.symbolize(address)).padEnd(24),
       instructionBytes(bits, length).padEnd(17),
       disassemble(bits, address, { ignoreUnusedBits: true, language }).text.padEnd(32),
-      instruction.class,
+      this.palette?.[instruction.class](instruction.class) ?? instruction.class,
     ].join(' ');
     this.lines.set(address, { instruction, text });
     return text;

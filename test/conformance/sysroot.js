@@ -11,7 +11,7 @@ export function sysroot() {
   const unfinished = `${folder}.${process.pid}`;
   mkdirSync(unfinished, { recursive: true });
   try {
-    execFileSync(join(project, 'bin/make-sysroot'), [unfinished], { stdio: ['ignore', 'ignore', 'inherit'] });
+    execFileSync(join(project, 'bin/emu-make-sysroot'), [unfinished], { stdio: ['ignore', 'ignore', 'inherit'] });
     if (!existsSync(folder)) renameSync(unfinished, folder);
   } finally {
     rmSync(unfinished, { recursive: true, force: true });
