@@ -22,6 +22,8 @@ export class Thread {
   affinity: bigint;
   /** Nanoseconds spent in turns that are over. */
   timeUsed = 0n;
+  /** Across a change of user, which never happens. */
+  keepsCapabilities = false;
   exited = false;
 
   constructor(

@@ -9,12 +9,12 @@ import * as processes from '#emu/linux/abi/process.js';
 import * as signals from '#emu/linux/abi/signals.js';
 import { SystemCallNumber } from '#emu/linux/abi/system-call-numbers.js';
 import * as terminals from '#emu/linux/abi/terminals.js';
-import { ClockId, timespec } from '#emu/linux/abi/time.js';
+import { ClockId, itimerspec, itimerval, timespec } from '#emu/linux/abi/time.js';
 
 const HEADERS =
   `linux/stddef.h asm/unistd.h asm/errno.h linux/fcntl.h linux/fs.h asm/poll.h asm/ioctls.h asm/termios.h linux/stat.h
   asm/stat.h linux/uio.h linux/signal.h asm/sigcontext.h asm/ucontext.h linux/mman.h linux/auxvec.h linux/time.h
-  linux/resource.h linux/times.h linux/utsname.h linux/sysinfo.h linux/eventpoll.h linux/memfd.h linux/magic.h asm/statfs.h`.split(
+  linux/resource.h linux/sched.h linux/wait.h linux/times.h linux/utsname.h linux/sysinfo.h linux/eventpoll.h linux/memfd.h linux/magic.h asm/statfs.h`.split(
     /\s+/,
   );
 
@@ -45,6 +45,13 @@ const facts = [
   constants('MFD_', files.MemoryFileFlag),
   constants('RWF_', files.TransferFlag),
   constants('', files.FileSystemMagic),
+  constants('CLONE_', processes.Clone).filter((fact) => !fact.includes('EXIT_SIGNAL')),
+  constants('W', processes.WaitOption).map((fact) => fact.replace(/W(NOTHREAD|ALL|CLONE)/, '__W$1')),
+  constants('CLD_', signals.ChildCode),
+  constants('SIGEV_', signals.Notification),
+  layout('sigevent_t', signals.sigevent, 'sigev_value sigev_signo sigev_notify sigev_notify_thread_id'),
+  layout('struct itimerspec', itimerspec, 'it_interval it_value'),
+  layout('struct itimerval', itimerval, 'it_interval it_value'),
   constants('MADV_', memory.Advice),
   constants('MS_', memory.SyncFlag),
   constants('EPOLL_CTL_', polling.EpollOperation),

@@ -48,6 +48,7 @@ function* clone(creator: Thread, request: Request): Blocking<number> {
     registers.setAccess(1, Number(BigInt.asUintN(32, threadPointer)));
   }
   thread.name = creator.name;
+  thread.keepsCapabilities = creator.keepsCapabilities;
   thread.affinity = creator.affinity;
   signals.mask = creator.signals.mask;
   if (!(flags & Clone.VM) || flags & Clone.VFORK) signals.alternateStack = creator.signals.alternateStack;

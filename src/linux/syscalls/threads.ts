@@ -10,7 +10,14 @@ import { endProcess, endThread } from '../lifecycle.js';
 import type { Thread } from '../thread.js';
 import { systemCall } from './system-call.js';
 
-const Control = { SET_PDEATHSIG: 1, GET_PDEATHSIG: 2, SET_NAME: 15, GET_NAME: 16 } as const;
+const Control = {
+  SET_PDEATHSIG: 1,
+  GET_PDEATHSIG: 2,
+  GET_KEEPCAPS: 7,
+  SET_KEEPCAPS: 8,
+  SET_NAME: 15,
+  GET_NAME: 16,
+} as const;
 const Policy = { OTHER: 0, FIFO: 1, RR: 2, BATCH: 3, IDLE: 5 } as const;
 const Barrier = { QUERY: 0, ALL_COMMANDS: 0x7f } as const;
 const HIGHEST_REAL_TIME_PRIORITY = 99;
@@ -48,14 +55,18 @@ function setAffinity(thread: Thread, id: number, size: number, address: number):
   processor.stop();
 }
 
-function control(thread: Thread, option: number, argument: number): void {
+function control(thread: Thread, option: number, argument: number): number {
   const { process } = thread;
   const { user } = process;
-  if (option === Control.GET_NAME) user.write(argument, bytesOf(thread.name.padEnd(LONGEST_THREAD_NAME + 1, '\0')));
+  if (option === Control.GET_KEEPCAPS) return Number(thread.keepsCapabilities);
+  if (option === Control.SET_KEEPCAPS && argument <= 1) thread.keepsCapabilities = argument === 1;
+  else if (option === Control.GET_NAME)
+    user.write(argument, bytesOf(thread.name.padEnd(LONGEST_THREAD_NAME + 1, '\0')));
   else if (option === Control.SET_NAME) thread.name = user.string(argument).slice(0, LONGEST_THREAD_NAME);
   else if (option === Control.GET_PDEATHSIG) user.store(argument, i32, process.parentDeathSignal);
   else if (option === Control.SET_PDEATHSIG && argument <= LAST_SIGNAL) process.parentDeathSignal = argument;
   else fail('EINVAL');
+  return 0;
 }
 
 function isRealTime(policy: number): boolean {
