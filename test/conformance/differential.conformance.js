@@ -12,6 +12,7 @@
  * test/differential/deviations.js lists where QEMU is no judge, and shapers/ there makes special operands.
  */
 import t from 'tap';
+import { builtInLanguage } from '#emu/isa/language.js';
 import { EDGE_VECTOR_REGISTERS, PLAIN_CASES, sequenceCase, singleCase } from '#test/differential/cases.js';
 import { Comparison, differenceFromQemu } from '#test/differential/comparison.js';
 import { isComparedWithQemu, isRun, suitsQemuSequences } from '#test/differential/deviations.js';
@@ -52,14 +53,18 @@ function report(t, name, results, gaps = []) {
 
 /** What the cases of a row failed to exercise. */
 function gapsIn(row, results) {
-  if (!isComparedWithQemu(row)) return [];
-  const judged = results.filter(({ after, ignored }) => after.completed && !ignored.includes('signal'));
-  if (judged.length === 0) return ['no case that QEMU judges completes without a signal'];
-  const used = (name, value) => judged.some(({ testCase }) => testCase.instructions[0].fields[name] === value);
-  const vectorFields = Object.keys(row.spec.fields).filter((name) => name.startsWith('V'));
-  return vectorFields.flatMap((name) =>
-    EDGE_VECTOR_REGISTERS.filter((number) => !used(name, number)).map((number) => `${name} is never ${number}`),
-  );
+  const counts = ({ after, ignored }) => after.completed && !(isComparedWithQemu(row) && ignored.includes('signal'));
+  const judged = results.filter(counts);
+  if (judged.length === 0) return ['no judged case completes without a signal'];
+  const { fields, sizeField } = row.spec;
+  const vectorFields = Object.keys(fields).filter((name) => name.startsWith('V'));
+  const sizes = new Set(builtInLanguage.spellingsOf(row.spec).flatMap(({ presets }) => (Number.isInteger(presets[sizeField]) ? presets[sizeField] : [])));
+  const needed = [
+    ...vectorFields.flatMap((name) => EDGE_VECTOR_REGISTERS.map((number) => [name, number])),
+    ...[...sizes].map((size) => [sizeField, size]),
+  ];
+  const isUsed = ([name, value]) => judged.some(({ testCase }) => testCase.instructions[0].fields[name] === value);
+  return needed.filter((need) => !isUsed(need)).map(([name, value]) => `${name} is never ${value}`);
 }
 
 for (const table of new Set(rows.map((row) => row.table))) {

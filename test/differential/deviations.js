@@ -26,6 +26,11 @@ export const DEVIATIONS = [
     when: ({ before, after }) => (before.general(0) & 0xffn) !== BigInt(SHA_512) || !after.completed,
     reason: 'QEMU has only SHA-512, and does not keep count of what it did before a fault.',
   },
+  {
+    mnemonics: /kimd/,
+    when: ({ fields, before }) => before.general(fields.R2 | 1) === 0n,
+    reason: 'With nothing to hash, a machine may or may not access the parameter block. QEMU does.',
+  },
   { mnemonics: /vcksm/, reason: 'QEMU gives wrong sums, even where nothing carries.' },
   { mnemonics: /v(l|st)rlr?/, reason: 'QEMU lacks the vector packed-decimal facility, which these belong to.' },
   {
