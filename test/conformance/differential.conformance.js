@@ -58,7 +58,11 @@ function gapsIn(row, results) {
   if (judged.length === 0) return ['no judged case completes without a signal'];
   const { fields, sizeField } = row.spec;
   const vectorFields = Object.keys(fields).filter((name) => name.startsWith('V'));
-  const sizes = new Set(builtInLanguage.spellingsOf(row.spec).flatMap(({ presets }) => (Number.isInteger(presets[sizeField]) ? presets[sizeField] : [])));
+  const sizes = new Set(
+    builtInLanguage
+      .spellingsOf(row.spec)
+      .flatMap(({ presets }) => (Number.isInteger(presets[sizeField]) ? presets[sizeField] : [])),
+  );
   const needed = [
     ...vectorFields.flatMap((name) => EDGE_VECTOR_REGISTERS.map((number) => [name, number])),
     ...[...sizes].map((size) => [sizeField, size]),
