@@ -6,7 +6,7 @@ import { i32, type Input, type Value } from '../ir/value.js';
 import { PAGE_SIZE } from '../machine/layout.js';
 import { TAG_REACH } from '../machine/page-tags.js';
 import { registerLayout } from '../machine/register-file.js';
-import type { Part } from '../semantics/cpu.js';
+import type { BankName, Part } from '../semantics/cpu.js';
 
 export interface Bank {
   readonly offset: number;
@@ -20,7 +20,7 @@ export const banks = {
   vector: { offset: registerLayout.vector, size: 16, whole: 'v128', half: 'f64' },
   access: { offset: registerLayout.access, size: 4, whole: 'i32', half: 'i32' },
   floatControl: { offset: registerLayout.floatControl, size: 4, whole: 'i32', half: 'i32' },
-} as const satisfies Record<string, Bank>;
+} as const satisfies Record<BankName, Bank>;
 
 export const typeOfPart = (bank: Bank, part: Part): Type => (part === 'whole' ? bank.whole : bank.half);
 

@@ -7,6 +7,8 @@ import { type Condition, givenCode } from './condition.js';
 /** Which part of a general or vector register. The high half of a vector register is a floating-point register. */
 export type Part = 'whole' | 'low' | 'high';
 
+export type BankName = 'general' | 'vector' | 'access' | 'floatControl';
+
 export interface Branch {
   /** Taken always, if absent. */
   readonly when?: Value;
@@ -40,16 +42,8 @@ export abstract class Cpu {
   /** What follows this instruction, or the EXECUTE that runs it. */
   abstract get nextAddress(): Value;
 
-  /** A whole register is an `i64`, and a half an `i32`. */
-  abstract general(number: Input, part?: Part): Value;
-  abstract setGeneral(number: Input, value: Value, part?: Part): void;
-  /** A whole register is a `v128` with element 0 in the highest lane, and a half an `f64`. */
-  abstract vector(number: Input, part?: Part): Value;
-  abstract setVector(number: Input, value: Value, part?: Part): void;
-  abstract access(number: Input): Value;
-  abstract setAccess(number: Input, value: Value): void;
-  abstract get floatControl(): Value;
-  abstract setFloatControl(value: Value): void;
+  protected abstract readRegister(bank: BankName, number: Input, part: Part): Value;
+  protected abstract writeRegister(bank: BankName, number: Input, part: Part, value: Value): void;
   abstract get programMask(): Value;
   /** Whether fixed-point overflow is an exception. Code is never translated while it is. */
   abstract get trapsOverflow(): Value;
@@ -91,6 +85,33 @@ export abstract class Cpu {
 
   /** Runs `body` for as long as it returns a true value. Carry state from round to round in a `variable`. */
   abstract loop(body: () => Value): void;
+
+  /** A whole register is an `i64`, and a half an `i32`. */
+  general(number: Input, part: Part = 'whole'): Value {
+    return this.readRegister('general', number, part);
+  }
+  setGeneral(number: Input, value: Value, part: Part = 'whole'): void {
+    this.writeRegister('general', number, part, value);
+  }
+  /** A whole register is a `v128` with element 0 in the highest lane, and a half an `f64`. */
+  vector(number: Input, part: Part = 'whole'): Value {
+    return this.readRegister('vector', number, part);
+  }
+  setVector(number: Input, value: Value, part: Part = 'whole'): void {
+    this.writeRegister('vector', number, part, value);
+  }
+  access(number: Input): Value {
+    return this.readRegister('access', number, 'whole');
+  }
+  setAccess(number: Input, value: Value): void {
+    this.writeRegister('access', number, 'whole', value);
+  }
+  get floatControl(): Value {
+    return this.readRegister('floatControl', 0, 'whole');
+  }
+  setFloatControl(value: Value): void {
+    this.writeRegister('floatControl', 0, 'whole', value);
+  }
 
   /** A value that `body` or `otherwise` reads is not usable after it. */
   when(condition: Value, body: () => void, otherwise?: () => void): void {

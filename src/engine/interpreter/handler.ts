@@ -8,8 +8,8 @@ import { facilities } from '../../isa/tables.js';
 import type { InterruptionCode } from '../../machine/program-exception.js';
 import { FIXED_POINT_OVERFLOW_MASK, registerLayout } from '../../machine/register-file.js';
 import { type Condition, givenCode } from '../../semantics/condition.js';
-import { type Branch, Cpu, type Part, type Raise } from '../../semantics/cpu.js';
-import { type Bank, banks, registerLocation, typeOfPart } from '../lowering.js';
+import { type BankName, type Branch, Cpu, type Part, type Raise } from '../../semantics/cpu.js';
+import { banks, registerLocation, typeOfPart } from '../lowering.js';
 import { Flow, host, LINK_REGISTER, state } from '../state.js';
 import type { StorageFunctions } from './storage.js';
 
@@ -62,38 +62,14 @@ export class HandlerCpu extends Cpu {
     return this.code.load('i64', { offset: registerLayout.instructionAddress });
   }
 
-  private read(bank: Bank, number: Input, part: Part = 'whole'): Value {
-    return this.code.load(typeOfPart(bank, part), registerLocation(bank, number, part));
+  protected readRegister(bank: BankName, number: Input, part: Part): Value {
+    return this.code.load(typeOfPart(banks[bank], part), registerLocation(banks[bank], number, part));
   }
 
-  private write(bank: Bank, number: Input, value: Value, part: Part = 'whole'): void {
-    if (value.type !== typeOfPart(bank, part)) throw new TypeError(`an ${value.type} does not fit this register`);
-    this.code.store(registerLocation(bank, number, part), value);
-  }
-
-  general(number: Input, part?: Part): Value {
-    return this.read(banks.general, number, part);
-  }
-  setGeneral(number: Input, value: Value, part?: Part): void {
-    this.write(banks.general, number, value, part);
-  }
-  vector(number: Input, part?: Part): Value {
-    return this.read(banks.vector, number, part);
-  }
-  setVector(number: Input, value: Value, part?: Part): void {
-    this.write(banks.vector, number, value, part);
-  }
-  access(number: Input): Value {
-    return this.read(banks.access, number);
-  }
-  setAccess(number: Input, value: Value): void {
-    this.write(banks.access, number, value);
-  }
-  get floatControl(): Value {
-    return this.read(banks.floatControl, 0);
-  }
-  setFloatControl(value: Value): void {
-    this.write(banks.floatControl, 0, value);
+  protected writeRegister(bank: BankName, number: Input, part: Part, value: Value): void {
+    if (value.type !== typeOfPart(banks[bank], part))
+      throw new TypeError(`an ${value.type} does not fit this register`);
+    this.code.store(registerLocation(banks[bank], number, part), value);
   }
 
   get programMask(): Value {

@@ -6,9 +6,9 @@ import { areas } from '../../machine/layout.js';
 import type { MachineModel } from '../../machine/processor.js';
 import { registerLayout } from '../../machine/register-file.js';
 import { Condition, givenCode } from '../../semantics/condition.js';
-import { type Branch, Cpu, type Part } from '../../semantics/cpu.js';
+import { type BankName, type Branch, Cpu, type Part } from '../../semantics/cpu.js';
 import { bindOperands } from '../../semantics/operand.js';
-import { type Bank, banks, mirrored, readLeftmost, tagMisses, typeOfPart, writeLeftmost } from '../lowering.js';
+import { banks, mirrored, readLeftmost, tagMisses, typeOfPart, writeLeftmost } from '../lowering.js';
 import { LINK_REGISTER } from '../state.js';
 import { hostFusesMultiplyAdd } from '../webassembly-features.js';
 import type { Exits } from './exits.js';
@@ -84,44 +84,21 @@ export class TranslatingCpu extends Cpu {
     return this.code.statements !== this.unconditional;
   }
 
-  private slot(bank: Bank, number: Input): Slot {
-    return slotFor(bank, this.known(number));
+  private slot(bank: BankName, number: Input): Slot {
+    return slotFor(banks[bank], this.known(number));
   }
 
-  private read(bank: Bank, number: Input, part: Part = 'whole'): Value {
+  protected readRegister(bank: BankName, number: Input, part: Part): Value {
     return this.path.registers.read(this.slot(bank, number), part, this.unconditional);
   }
 
-  private write(bank: Bank, number: Input, value: Value, part: Part = 'whole'): void {
+  protected writeRegister(bank: BankName, number: Input, part: Part, value: Value): void {
     if (this.isConditional) throw NEEDS_INTERPRETER;
-    if (value.type !== typeOfPart(bank, part)) throw new TypeError(`an ${value.type} does not fit this register`);
+    if (value.type !== typeOfPart(banks[bank], part))
+      throw new TypeError(`an ${value.type} does not fit this register`);
     this.path.registers.write(this.slot(bank, number), part, value, this.unconditional);
   }
 
-  general(number: Input, part?: Part): Value {
-    return this.read(banks.general, number, part);
-  }
-  setGeneral(number: Input, value: Value, part?: Part): void {
-    this.write(banks.general, number, value, part);
-  }
-  vector(number: Input, part?: Part): Value {
-    return this.read(banks.vector, number, part);
-  }
-  setVector(number: Input, value: Value, part?: Part): void {
-    this.write(banks.vector, number, value, part);
-  }
-  access(number: Input): Value {
-    return this.read(banks.access, number);
-  }
-  setAccess(number: Input, value: Value): void {
-    this.write(banks.access, number, value);
-  }
-  get floatControl(): Value {
-    return this.read(banks.floatControl, 0);
-  }
-  setFloatControl(value: Value): void {
-    this.write(banks.floatControl, 0, value);
-  }
   get programMask(): Value {
     return this.code.load('i32', { offset: registerLayout.programMask });
   }

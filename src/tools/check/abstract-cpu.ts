@@ -1,4 +1,5 @@
 /** Stages an instruction on vague values, to learn what its results depend on. */
+import { banks, typeOfPart } from '../../engine/lowering.js';
 import { GUEST_CODE } from '../../engine/state.js';
 import { splitAddress } from '../../engine/translator/guard.js';
 import { endOf, type GuestInstruction } from '../../engine/translator/region.js';
@@ -6,7 +7,7 @@ import { Builder, sizeOf } from '../../ir/builder.js';
 import type { Type } from '../../ir/opcodes.js';
 import { i32, i64, type Input, Value } from '../../ir/value.js';
 import { type Condition, givenCode } from '../../semantics/condition.js';
-import { type Branch, Cpu, type Part } from '../../semantics/cpu.js';
+import { type BankName, type Branch, Cpu, type Part } from '../../semantics/cpu.js';
 import { bindOperands } from '../../semantics/operand.js';
 
 /** A constant, or an offset from the stack pointer at the function's start. */
@@ -86,11 +87,13 @@ export class AbstractCpu extends Cpu {
     return i64(endOf(this.instruction));
   }
 
-  general(number: Input, part: Part = 'whole'): Value {
+  protected readRegister(bank: BankName, number: Input, part: Part): Value {
+    if (bank !== 'general') return unknown(typeOfPart(banks[bank], part));
     const whole = valueOf(this.facts[known(number) ?? -1] ?? 'unknown');
     return part === 'whole' ? whole : whole[part];
   }
-  setGeneral(number: Input, value: Value, part: Part = 'whole'): void {
+  protected writeRegister(bank: BankName, number: Input, part: Part, value: Value): void {
+    if (bank !== 'general') return;
     const [index, fact] = [known(number), factOf(value)];
     this.decides ||= value.operation === 'select' && dependsOnCapability(value.inputs[2]);
     if (index !== undefined) this.facts[index] = part === 'high' && fact !== 'capability' ? 'unknown' : fact;
@@ -122,17 +125,11 @@ export class AbstractCpu extends Cpu {
   }
 
   // Nothing else has a bearing on the general registers' facts.
-  readonly floatControl = unknown('i32');
   readonly programMask = unknown('i32');
   readonly trapsOverflow = i32(0);
   readonly unloadedByte = i32(0);
-  vector = (_: Input, part: Part = 'whole') => unknown(part === 'whole' ? 'v128' : 'f64');
-  access = () => unknown('i32');
   loadLeftmost = () => unknown('v128');
   has = () => i32(1);
-  setVector = ignore;
-  setAccess = ignore;
-  setFloatControl = ignore;
   storeLeftmost = ignore;
   probe = ignore;
   execute = ignore;
