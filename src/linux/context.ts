@@ -9,7 +9,6 @@ import { fail } from './abi/errno.js';
 import type { Kernel } from './kernel.js';
 import type { Program } from './loader/program-image.js';
 import { fileOf, type LoadedProgram, mapMainProgram } from './loader/start-process.js';
-import { budgetOf } from './memory-budget.js';
 import type { Thread } from './thread.js';
 import { UserMemory } from './user-memory.js';
 
@@ -87,7 +86,7 @@ export class Contexts {
   }
 
   copy({ memory: original, image, executable, programBreak, signalReturnPage }: Context): Context {
-    if (this.residentSize + original.residentSize > budgetOf(this.kernel)) fail('ENOMEM');
+    if (this.residentSize + original.residentSize > this.kernel.memoryBudget.size) fail('ENOMEM');
     const memory = this.takeMemory();
     memory.copyFrom(original);
     memory.residentLimit = original.residentLimit;

@@ -18,6 +18,7 @@ import { loadDynamicLinker } from './loader/program-file.js';
 import type { Program } from './loader/program-image.js';
 import { RAW_RETURN_ADDRESS, startProcess } from './loader/start-process.js';
 import { Symbolizer } from './loader/symbolizer.js';
+import { MemoryBudget } from './memory-budget.js';
 import { Process, type Termination } from './process.js';
 import { Scheduler } from './scheduler.js';
 import { deliverSignals } from './signals/delivery.js';
@@ -81,6 +82,7 @@ export class Kernel implements Supervisor {
   readonly monitor: Monitor;
   readonly world: World;
   readonly scheduler: Scheduler;
+  readonly memoryBudget: MemoryBudget;
   readonly inodes = new Inodes(this);
   readonly terminals = new Terminals(this);
   readonly network = new Network();
@@ -115,6 +117,7 @@ export class Kernel implements Supervisor {
 
   constructor(readonly options: KernelOptions) {
     this.monitor = options.monitor;
+    this.memoryBudget = new MemoryBudget(options.memoryLimit);
     this.world =
       options.world ??
       (options.deterministic ? new RepeatableWorld(() => this.instructionCount, options.seed) : new HostWorld());

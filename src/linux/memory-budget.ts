@@ -3,7 +3,6 @@ import { totalmem } from 'node:os';
 import { ADDRESS_LIMIT, type Mapping, MAPPING_LIMIT, Protection } from '../machine/mappings.js';
 import { RLIMIT_AS, RLIMIT_DATA } from './abi/memory.js';
 import { UNLIMITED } from './abi/process.js';
-import type { Kernel } from './kernel.js';
 import { STACK_GAP_NAME } from './loader/start-process.js';
 import type { Process } from './process.js';
 
@@ -20,14 +19,16 @@ export interface Growth {
   readonly promised: number;
 }
 
-const budgets = new WeakMap<Kernel, number>();
+export class MemoryBudget {
+  constructor(private known?: number) {}
 
-/** How many bytes all of a kernel's processes may touch together. */
-export function budgetOf(kernel: Kernel): number {
-  const ofHost = () => Math.min(totalmem(), process.constrainedMemory() || Infinity) * SHARE_OF_HOST;
-  const budget = budgets.get(kernel) ?? kernel.options.memoryLimit ?? Math.min(ofHost(), LARGEST_BUDGET);
-  budgets.set(kernel, budget);
-  return budget;
+  /** How many bytes all of a kernel's processes may touch together. */
+  get size(): number {
+    return (this.known ??= Math.min(
+      Math.min(totalmem(), process.constrainedMemory() || Infinity) * SHARE_OF_HOST,
+      LARGEST_BUDGET,
+    ));
+  }
 }
 
 export const isData = ({ protection, shared, name }: Pick<Mapping, 'protection' | 'shared' | 'name'>): boolean =>
@@ -41,7 +42,7 @@ export function mayGrow({ kernel, memory, limits }: Process, { mapped, data, pro
   const { all } = memory.mappings;
   const fits = (resource: number, added: number, counts: (mapping: Mapping) => boolean) =>
     added <= 0 || limits[resource].soft === UNLIMITED || sizeOf(all.filter(counts)) + added <= limits[resource].soft;
-  memory.residentLimit = budgetOf(kernel);
+  memory.residentLimit = kernel.memoryBudget.size;
   return (
     mapped <= ADDRESS_LIMIT &&
     all.length < MAPPING_LIMIT &&

@@ -1,5 +1,9 @@
 /** A file's length, and getting its contents to the disk. */
-import { fail } from '../abi/errno.js';
+import { statfsSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
+import { bytesOf } from '../abi/byte-string.js';
+import { fail, unlessFailing } from '../abi/errno.js';
 import { At, FileType, MemoryFileFlag, Open } from '../abi/files.js';
 import { HostFile } from '../files/host-file.js';
 import { MemoryFile } from '../files/memory-file.js';
@@ -34,6 +38,9 @@ function allocate({ process }: Thread, descriptor: number, mode: number, offset:
   if (mode !== 0) fail('EOPNOTSUPP');
   const [{ size }, end] = [file.host, offset + length];
   if (end <= size) return;
+  // Finding out by writing would fill the disk for a moment.
+  const disk = unlessFailing(() => statfsSync(file.path === undefined ? tmpdir() : bytesOf(dirname(file.path))));
+  if (disk && disk.blocks > 0 && end - Math.max(size, offset) > disk.bavail * disk.bsize) fail('ENOSPC');
   truncate(file, end);
   const zeros = new Uint8Array(ALLOCATION_STEP);
   try {
