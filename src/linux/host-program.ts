@@ -23,9 +23,9 @@ export function hostSignalName(signal: number): NodeJS.Signals | undefined {
   return name in constants.signals ? (name as NodeJS.Signals) : undefined;
 }
 
-/** Repeats an operation until it does not fail with EAGAIN. Gives nothing if it fails otherwise, or the stream closes. */
-async function whenReady<Result>(file: OpenFile, stream: Duplex, operation: () => Result): Promise<Result | undefined> {
-  while (!stream.destroyed || stream.readableEnded) {
+/** Repeats an operation until it does not fail with EAGAIN. Gives nothing if it fails otherwise, or `taker` closes. */
+async function whenReady<Result>(file: OpenFile, operation: () => Result, taker?: Duplex): Promise<Result | undefined> {
+  while (!taker?.destroyed) {
     try {
       return operation();
     } catch (thrown) {
@@ -35,11 +35,11 @@ async function whenReady<Result>(file: OpenFile, stream: Duplex, operation: () =
     await new Promise<void>((resolve) => {
       const wake = () => {
         file.changed.remove(wake);
-        stream.off('close', wake);
+        taker?.off('close', wake);
         resolve();
       };
       file.changed.add(wake);
-      stream.on('close', wake);
+      taker?.on('close', wake);
     });
   }
   return undefined;
@@ -49,7 +49,7 @@ async function whenReady<Result>(file: OpenFile, stream: Duplex, operation: () =
 async function copyInput(file: OpenFile, stream: Duplex): Promise<void> {
   let position = file.seek?.(0, SEEK_CUR);
   for (;;) {
-    const bytes = await whenReady(file, stream, () => file.read?.(CHUNK, position));
+    const bytes = await whenReady(file, () => file.read?.(CHUNK, position), stream);
     if (!bytes?.length) return void stream.end();
     if (position !== undefined) position += bytes.length;
     await new Promise((resolve) => stream.write(bytes, resolve));
@@ -59,7 +59,7 @@ async function copyInput(file: OpenFile, stream: Duplex): Promise<void> {
 async function copyOutput(file: OpenFile, stream: Duplex): Promise<void> {
   for await (const bytes of stream as AsyncIterable<Buffer>) {
     for (let done = 0; done < bytes.length;) {
-      const written = await whenReady(file, stream, () => file.write?.(bytes.subarray(done)));
+      const written = await whenReady(file, () => file.write?.(bytes.subarray(done)));
       if (written === undefined) return;
       done += written;
     }

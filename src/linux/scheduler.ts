@@ -50,7 +50,9 @@ export class Scheduler {
   }
 
   next(): Turn | undefined {
-    while (this.alarmIsDue) this.alarms.shift()?.ring();
+    // The clock is read once, or a timer with a very short interval would never stop being due.
+    const now = this.alarms.length > 0 ? this.world.monotonicTime() : 0n;
+    while (this.alarms.length > 0 && this.alarms[0].deadline <= now) this.alarms.shift()?.ring();
     return this.cpus.next();
   }
 

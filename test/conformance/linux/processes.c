@@ -132,6 +132,9 @@ static void host_programs(void) {
   stream = popen("wc -c", "w");
   while (count--) putc('x', stream);
   SHOW(pclose(stream));
+  int input[2];
+  pipe(input);
+  SHOW(ending(IN_CHILD(dup2(input[0], 0); execl("/bin/sh", "sh", "-c", "exit 6", NULL))));
   int file = open("output", O_RDWR | O_CREAT, 0600);
   write(file, "first ", 6);
   SHOW(ending(IN_CHILD(dup2(file, 1); execl("/bin/sh", "sh", "-c", "printf second", NULL))));
@@ -172,6 +175,7 @@ static void timers(void) {
   SHOW(sigwaitinfo(&set, &last) - SIGRTMIN);
   SHOW(last.si_code == SI_TIMER && last.si_overrun > 5 ? last.si_value.sival_int : 0);
   SHOW(timer_gettime(timer, &setting) ?: setting.it_interval.tv_nsec);
+  SHOW(timer_settime(timer, 0, &(struct itimerspec){{0, 1}, {0, 1}}, NULL) ?: usleep(1000));
   SHOW(timer_delete(timer));
   SHOW(timer_gettime(timer, &setting));
 }
