@@ -19,6 +19,17 @@ export const GENERAL_DEVIATIONS = [
     reason: 'With a length of zero, QEMU runs on until it faults.',
   },
   {
+    mnemonics: /dr?/,
+    when: (context) => endsWith(SIGFPE)(context) && context.after.general(context.fields.R1) % 2n ** 32n === 2n ** 31n,
+    inSequences: true,
+    reason: 'QEMU crashes when it divides the most negative dividend by -1.',
+  },
+  {
+    mnemonics: /ex/,
+    when: ({ addresses }) => addresses[2] % 2 === 1,
+    reason: 'QEMU executes a target at an odd address.',
+  },
+  {
     mnemonics: /trot/,
     when: ({ fields }) => fields.M3 % 2 === 0,
     reason: 'QEMU tests only one byte of the test character.',
