@@ -86,6 +86,8 @@ for (const table of new Set(rows.map((row) => row.table))) {
       report(t, row.mnemonic, results, gapsIn(row, results));
       results = [];
     }
+    // Some instructions always go to the interpreter, so only a whole table is sure to run translated code.
+    if (members.length < implementedRows.filter((row) => row.table === table && isRun(row)).length) return;
     t.ok(translated > 0, `translated code ran ${translated} instructions in ${makers.length} cases`);
   });
 }
