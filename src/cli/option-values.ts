@@ -1,4 +1,5 @@
 /** Parsers for the values of options. */
+import { statSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
 import { MAX_CPU_COUNT } from '../linux/cpus.js';
 
@@ -32,4 +33,13 @@ export function assignments(text: string, earlier: readonly string[] = []): stri
 
 export function repeated(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
+}
+
+export function folder(path: string): string {
+  try {
+    if (statSync(path).isDirectory()) return path;
+  } catch {
+    // Whatever is in the way, the advice is the same.
+  }
+  throw new InvalidArgumentError('It must be a folder that exists.');
 }

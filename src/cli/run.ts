@@ -10,7 +10,7 @@ import { describeRegisters } from '../tools/register-dump.js';
 import { describeStatistics } from '../tools/statistics.js';
 import { printable } from '../tools/text.js';
 import { withMachineOptions } from './machine-options.js';
-import { addressOrSymbol, assignments, cpuCount, seconds, wholeNumber } from './option-values.js';
+import { addressOrSymbol, assignments, cpuCount, folder, seconds, wholeNumber } from './option-values.js';
 import { type PackFlags, type ProgramFlags, withPackOption, withProgramOptions } from './program-options.js';
 
 export interface RunFlags extends ProgramFlags, PackFlags {
@@ -49,6 +49,7 @@ export function withRunOptions(command: Command): Command {
     .option(
       '--sysroot <dir>',
       "where absolute paths are tried first (default: $EMU_SYSROOT, $QEMU_LD_PREFIX or Debian's cross libraries)",
+      folder,
     )
     .option('--env <name=value>', 'add to the environment; repeatable', assignments)
     .addOption(new Option('--engine <engine>', 'jit translates at first sight').choices(ENGINE_NAMES).default('auto'))

@@ -91,6 +91,7 @@ t.test('bad input gets one line and the right status', async (t) => {
     [['run', file('power', elfHeader('0015'))], 126, /PowerPC/i],
     [['run', file('typo.s', '\n  lhgi %r2,1')], 126, /typo.s:2:3: .*lghi/],
     [['run', '--cpu', 'z31', 'samples/hello.s'], 125, /unknown CPU model 'z31'/],
+    [['run', '--sysroot', 'no-such-folder', 'samples/hello.s'], 125, /folder that exists/],
     [['run', '--max-instructions', 'many', 'samples/hello.s'], 125, /whole number/],
     [['run', '--stats-file', join(folder, 'no/such'), 'samples/hello.s'], 125, /cannot write .*no such file/],
   ];
