@@ -176,7 +176,11 @@ export class Kernel implements Supervisor {
         else await scheduler.idle(this.timeLimit - Date.now());
         if (scheduler.hostIsDue) await scheduler.giveHostATurn();
         if (this.isOutOfTime)
-          this.outcome ??= { kind: 'limit', limit: 'time', ...(!turn && { waiting: waitingThreads(this) }) };
+          this.outcome ??= {
+            kind: 'limit',
+            limit: 'time',
+            ...(scheduler.cpus.runnableCount === 0 && { waiting: waitingThreads(this) }),
+          };
       }
       return this.outcome;
     } finally {
