@@ -15,7 +15,9 @@ export interface WaitingThread {
 
 export function waitingThreads({ threads }: Kernel): WaitingThread[] {
   return [...threads.values()].flatMap(({ number, process, wait, registers: { instructionAddress: address } }) =>
-    wait ? { threadNumber: number, processId: process.id, reason: wait.reason, address, place: process.symbolize(address) } : [],
+    wait
+      ? { threadNumber: number, processId: process.id, reason: wait.reason, address, place: process.symbolize(address) }
+      : [],
   );
 }
 

@@ -20,7 +20,11 @@ function abandonLock({ process, id }: Thread, link: number, distance: bigint): v
   const inherits = link % 2 === 1;
   const value = user.load(address, u32);
   if ((value & LockWord.OWNER) === id) {
-    user.store(address, u32, LockWord.OWNER_DIED | (inherits ? kernel.futexes.passLock(futex) : value & LockWord.WAITERS));
+    user.store(
+      address,
+      u32,
+      LockWord.OWNER_DIED | (inherits ? kernel.futexes.passLock(futex) : value & LockWord.WAITERS),
+    );
   }
   // A word of zero was unlocked by a thread that did not live to wake a waiter.
   if ((value & LockWord.OWNER) === id || value === 0) kernel.futexes.wake(futex, 1);

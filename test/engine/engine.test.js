@@ -151,7 +151,7 @@ t.test('an observer sees every instruction and access, and changes nothing', asy
 });
 
 t.test('a jump table and calls through pointers keep working when they go somewhere new', async (t) => {
-  // The first 4,000 rounds use six cases and one function, which the JIT then expects. The rest use eight, and two.
+  // The first 40,000 rounds use six cases and one function, which the JIT then expects. The rest use eight, and two.
   const cases = Array.from({ length: 8 }, (_, index) => `aghi %r3,${index + 1}\nj 2f`).join('\n');
   const source = `
         larl %r6,cases
@@ -163,7 +163,7 @@ t.test('a jump table and calls through pointers keep working when they go somewh
         b 0(%r8,%r6)
  cases: ${cases}
      2: basr %r14,%r7
-        cgfi %r2,4001
+        cgfi %r2,40001
         jne 3f
         lghi %r5,8
         larl %r7,second
@@ -174,14 +174,14 @@ t.test('a jump table and calls through pointers keep working when they go somewh
 second: aghi %r4,100
         br %r14`;
   const run = (engine) => {
-    const cpu = new TestMachine(engine).set({ r2: 8000, r5: 6 });
+    const cpu = new TestMachine(engine).set({ r2: 80_000, r5: 6 });
     cpu.engine.startSlice(777);
     return cpu.run(source);
   };
   const cpu = run('auto');
   let sum = 0;
-  for (let round = 8000; round > 0; round--) sum += (round % (round > 4000 ? 6 : 8)) + 1;
-  t.same([cpu.r(3), cpu.r(4)], [BigInt(sum), 404_000n]);
+  for (let round = 80_000; round > 0; round--) sum += (round % (round > 40_000 ? 6 : 8)) + 1;
+  t.same([cpu.r(3), cpu.r(4)], [BigInt(sum), 4_040_000n]);
   t.same(cpu.snapshot(), run('interpreter').snapshot());
   t.ok(translatedShare(cpu) > 0.7);
 });

@@ -36,7 +36,7 @@ t.test('sections follow one another from the origin, and _start is the entry', a
   t.equal(hex(bytes), '070007fe090000000000200c0000');
   t.strictSame(Object.fromEntries(symbols), { z: 0x200c, d: 0x2008, c: 0x2004, _start: 0x2002 });
   t.equal(entry, 0x2002);
-  t.strictSame(assemble(''), { bytes: new Uint8Array(), symbols: new Map(), entry: undefined });
+  t.strictSame(assemble(''), { bytes: new Uint8Array(), symbols: new Map(), entry: undefined, instructions: [] });
 });
 
 t.test('a size may depend on what comes later', async (t) => {

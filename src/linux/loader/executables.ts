@@ -45,7 +45,10 @@ function examine(path: ByteString): Executable {
   }
   if (machineOf(header) !== MACHINE_S390) return suitsHost(header) ? { kind: 'host' } : fail('ENOEXEC');
   try {
-    return { kind: 'guest', program: { ...elfProgram(textOf(path), readFileSync(bytesOf(path)), true), hostPath: path } };
+    return {
+      kind: 'guest',
+      program: { ...elfProgram(textOf(path), readFileSync(bytesOf(path)), true), hostPath: path },
+    };
   } catch (error) {
     if (error instanceof ElfError) fail('ENOEXEC');
     throw error;

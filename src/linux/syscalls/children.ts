@@ -69,7 +69,8 @@ function* wait4(thread: Thread, id: number, status: number, options: number, usa
 }
 
 function* waitid(thread: Thread, type: number, id: number, info: number, options: number, usage: number): Blocking<0> {
-  if (options & ~(OPTIONS_OF_BOTH_CALLS | EXITED | NOWAIT) || !(options & (EXITED | STOPPED | CONTINUED))) fail('EINVAL');
+  if (options & ~(OPTIONS_OF_BOTH_CALLS | EXITED | NOWAIT) || !(options & (EXITED | STOPPED | CONTINUED)))
+    fail('EINVAL');
   if (type > IdType.PGID || (type !== IdType.ALL && id < 0) || (type === IdType.PID && id === 0)) fail('EINVAL');
   const found = yield* waitForChild(thread, type, id, options, usage);
   thread.process.user.storeIfWanted(info, siginfo, found ? childSignal(...found) : {});

@@ -48,7 +48,10 @@ const toItimerval = ({ setting: { left, interval } }: Timer) => ({
   interval: toTimeval(interval),
 });
 
-const toItimerspec = ({ setting }: Timer) => ({ value: toTimespec(setting.left), interval: toTimespec(setting.interval) });
+const toItimerspec = ({ setting }: Timer) => ({
+  value: toTimespec(setting.left),
+  interval: toTimespec(setting.interval),
+});
 
 function setitimer(thread: Thread, which: number, wanted: number, previous: number): void {
   const { user } = thread.process;
