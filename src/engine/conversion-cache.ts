@@ -1,3 +1,4 @@
+import { opcodeKey } from '../isa/instruction-set.js';
 import type { InstructionSpec } from '../isa/instruction.js';
 import { type Addition, additionsTo } from '../monitor/facility-needed.js';
 import { BUILT_IN } from '../monitor/simulation-table.js';
@@ -9,11 +10,6 @@ export const ON_HOST = 0x8000;
 
 const INSTRUCTION_BITS = 48;
 const MAX_VERDICTS = 8192;
-
-/** The first byte and the rest of the opcode, as one index. */
-export function opcodeKey(opcode: string): number {
-  return 256 * parseInt(opcode.slice(0, 2), 16) + parseInt(opcode.slice(2) || '0', 16);
-}
 
 const isBuiltIn = (verdict: Verdict): boolean => verdict.class !== 'extended' || verdict.origin === BUILT_IN;
 

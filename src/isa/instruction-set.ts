@@ -6,7 +6,7 @@ import type { BitRange, FormatInformation, InstructionSpec } from './instruction
 export type OpcodeExtensions = Readonly<Record<number, BitRange | undefined>>;
 
 /** The first byte of an opcode, then a byte for its extension. */
-function keyOf(opcode: string): number {
+export function opcodeKey(opcode: string): number {
   const value = parseInt(opcode, 16);
   if (opcode.length === 3) return ((value >> 4) << 8) | (value & 0xf);
   return opcode.length === 2 ? value << 8 : value;
@@ -14,7 +14,7 @@ function keyOf(opcode: string): number {
 
 function indexByOpcode(instructions: readonly InstructionSpec[]): Map<number, InstructionSpec> {
   const index = new Map<number, InstructionSpec>();
-  instructions.forEach((spec) => index.set(keyOf(spec.opcode), spec));
+  instructions.forEach((spec) => index.set(opcodeKey(spec.opcode), spec));
   return index;
 }
 
@@ -58,7 +58,7 @@ export class InstructionSet {
 
   /** The inverse of `decode`. Fields that are not given are zero. */
   encode(spec: InstructionSpec, fields: Readonly<Record<string, number>> = {}): number {
-    const key = keyOf(spec.opcode);
+    const key = opcodeKey(spec.opcode);
     const extension = this.#extensions[key >> 8];
     let bits = (key >> 8) * 2 ** 40;
     if (extension) bits = writeField(bits, { pieces: [extension], signed: false }, key & 0xff);
@@ -71,7 +71,7 @@ export class InstructionSet {
     const spec = { ...added, index: this.instructions.length };
     const conflict = findConflict(this.instructions, this.#extensions, spec, extension);
     if (conflict) throw new RangeError(conflict);
-    const extensions = { ...this.#extensions, [keyOf(spec.opcode) >> 8]: extension };
+    const extensions = { ...this.#extensions, [opcodeKey(spec.opcode) >> 8]: extension };
     return new InstructionSet([...this.instructions, spec], extensions);
   }
 }
@@ -83,7 +83,7 @@ export function findConflict(
   { mnemonic, opcode }: InstructionSpec,
   extension: BitRange | undefined,
 ): string | undefined {
-  const known = extensions[keyOf(opcode) >> 8];
+  const known = extensions[opcodeKey(opcode) >> 8];
   const sameExtension = known?.start === extension?.start && known?.length === extension?.length;
   for (const other of others) {
     if (other.mnemonic === mnemonic) return `the mnemonic ${mnemonic} is already that of opcode ${other.opcode}`;
